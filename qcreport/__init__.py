@@ -1,0 +1,1 @@
+"""Method validation and quality control for analytical laboratories."""

@@ -1,0 +1,5 @@
+"""`python -m qcreport`."""
+
+from qcreport.cli import main
+
+main()

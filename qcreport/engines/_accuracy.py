@@ -1,0 +1,147 @@
+"""Found against known contents: the figures, formulas and charts of every kind that determines known samples."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any
+
+from qcreport.engines._shared import NO_REFERENCE, OF_ZERO, known, too_few, with_unit
+from qcreport.records.charts import Axis, Band, Chart, Panel, Points, Rule, Series
+from qcreport.records.findings import Block, FigureTable, FigureValue, Findings, Group, GroupTable, Missing
+from qcreport.records.kind import Figure, Inputs
+from qcreport.records.rules import Norms
+from qcreport.records.text import Text
+from qcreport.stats.summary import mean, percent, root_mean_square, summarise
+
+FIGURES = (
+    Figure("mean_reference", "content", digits=3),
+    Figure("bias", "content", digits=2, signed=True),
+    Figure("rmsep", "content", digits=3),
+    Figure("rmsep_percent", "percent", digits=2),
+    Figure("max_abs_error_percent", "percent", digits=2),
+    Figure("significant_count", style="count"),
+)
+GROUP_FIGURES = (
+    Figure("reference", "content", "typed"),
+    Figure("found", "content", "typed", error="half_width"),
+    Figure("half_width", "content", "uncertainty"),
+    Figure("error", "content", digits=3, error="half_width", signed=True),
+    Figure("abs_error", "content", digits=3, error="half_width"),
+    Figure("error_percent", "percent", "places", 1, signed=True),
+    Figure("recovery_percent", style="places", digits=1),
+    Figure("significant", style="flag"),
+)
+FORMULAS = tuple(Text(f"common.formula.{name}") for name in ("error", "rmsep", "significant"))
+_OF_ERROR = ("error", "abs_error", "error_percent", "recovery_percent", "significant")
+_NO_INTERVAL = Missing(Text("common.missing.no_interval"), by_design=True)
+_MAX_NAMED_POINTS = 20
+_CORRIDOR_STEPS = 24
+
+
+@dataclass(frozen=True, slots=True)
+class Determination:
+    """One sample's result. Without a reference value it takes no part in the experiment's figures."""
+
+    reference: Decimal | None
+    found: Decimal | Missing
+    half_width: Decimal | Missing = _NO_INTERVAL
+
+
+def from_replicates(reference: Decimal | None, results: Sequence[Decimal], confidence: float) -> Determination:
+    """The mean of the results, with its Student interval if there are several."""
+    summary = summarise(results)
+    return Determination(reference, summary.mean, summary.half_width(confidence) if summary.n > 1 else _NO_INTERVAL)
+
+
+def accuracy(samples: Mapping[str, Determination], inputs: Inputs[Any]) -> Findings:
+    """The figures `FIGURES` and `GROUP_FIGURES`, with their tables and chart. Other kinds merge these into theirs."""
+    groups = {name: _group(sample) for name, sample in samples.items()}
+    referenced = {name: sample for name, sample in samples.items() if sample.reference is not None}
+    shown = [figure.name for figure in GROUP_FIGURES if figure.name != "abs_error"]
+    blocks: list[Block] = [GroupTable(shown)]
+    if not referenced:
+        return Findings({figure.name: NO_REFERENCE for figure in FIGURES}, groups, blocks=blocks)
+    content = mean([sample.reference for sample in referenced.values() if sample.reference is not None])
+    figures = _figures([groups[name] for name in referenced], content)
+    blocks.append(FigureTable([figure.name for figure in FIGURES]))
+    blocks.extend(_chart(referenced, inputs))
+    return Findings(figures, groups, content, FORMULAS, blocks)
+
+
+def _group(sample: Determination) -> Group:
+    reference, found, half_width = sample.reference, sample.found, sample.half_width
+    figures: dict[str, FigureValue] = {
+        "reference": known(reference, NO_REFERENCE),
+        "found": found,
+        "half_width": half_width,
+    }
+    if isinstance(found, Missing):
+        return Group(figures | dict.fromkeys(_OF_ERROR, found), reference)
+    if reference is None:
+        return Group(figures | dict.fromkeys(_OF_ERROR, NO_REFERENCE), found)
+    error = found - reference
+    figures |= {
+        "error": error,
+        "abs_error": abs(error),
+        "error_percent": known(percent(error, reference), OF_ZERO),
+        "recovery_percent": 100 * found / reference if reference else OF_ZERO,
+        "significant": half_width if isinstance(half_width, Missing) else abs(error) > half_width,
+    }
+    return Group(figures, reference)
+
+
+def _figures(groups: Sequence[Group], content: Decimal) -> dict[str, FigureValue]:
+    def column(name: str) -> list[FigureValue]:
+        return [group.figures[name] for group in groups]
+
+    errors = [error for error in column("error") if isinstance(error, Decimal)]
+    if len(errors) < len(groups):
+        missing = next((error for error in column("error") if isinstance(error, Missing)), too_few(1))
+        return {figure.name: content if figure.name == "mean_reference" else missing for figure in FIGURES}
+    relative = [abs(error) for error in column("error_percent") if isinstance(error, Decimal)]
+    untested = next((flag for flag in column("significant") if isinstance(flag, Missing)), None)
+    rmsep = root_mean_square(errors)
+    return {
+        "mean_reference": content,
+        "bias": mean(errors),
+        "rmsep": rmsep,
+        "rmsep_percent": known(percent(rmsep, content), OF_ZERO),
+        "max_abs_error_percent": max(relative) if relative else OF_ZERO,
+        "significant_count": untested or column("significant").count(True),
+    }
+
+
+def _chart(samples: Mapping[str, Determination], inputs: Inputs[Any]) -> Iterator[Chart]:
+    points = [
+        (name, s.reference, s.found - s.reference, s.half_width if isinstance(s.half_width, Decimal) else 0)
+        for name, s in samples.items()
+        if s.reference is not None and isinstance(s.found, Decimal)
+    ]
+    if not points:
+        return
+    names, contents, errors, half_widths = zip(*points, strict=True)
+    bands = list(corridor(inputs.norms, min(contents), max(contents)))
+    notes = names if len(names) <= _MAX_NAMED_POINTS else ()
+    label = Text("common.chart.error_with_interval" if any(half_widths) else "common.chart.error")
+    series: list[Series] = [*bands, Rule(0), Points(contents, errors, label, half_widths=half_widths, notes=notes)]
+    yield Chart(
+        Text("common.chart.errors_and_norm" if bands else "common.chart.errors"),
+        Axis(with_unit(Text("common.figure.reference"), inputs.unit)),
+        [Panel(Axis(with_unit(Text("common.figure.error.short"), inputs.unit)), series)],
+    )
+
+
+def corridor(norms: Norms, lowest: Decimal, highest: Decimal) -> Iterator[Band]:
+    """The strictest `error` norm around zero, a little beyond these contents: one band for each range."""
+    margin = ((highest - lowest) or abs(highest) or Decimal(1)) / 20
+    start, end = lowest - margin, highest + margin
+    if lowest >= 0:
+        start = max(start, Decimal(0))
+    for low, high in pairwise([start, *(edge for edge in norms.edges("error") if start < edge < end), end]):
+        # Mid-steps keep off the edges, where the neighbouring range may be the one that holds.
+        inset = (high - low) / 1000
+        steps = [low + inset + (high - low - 2 * inset) * i / _CORRIDOR_STEPS for i in range(_CORRIDOR_STEPS + 1)]
+        if norms.at("error", steps[0]):
+            limits = [min(norm.value for norm in norms.at("error", content)) for content in steps]
+            yield Band(steps, [-limit for limit in limits], limits, Text("common.chart.corridor"))

@@ -1,0 +1,72 @@
+"""Small pieces that many kinds need."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import TypeVar
+
+from qcreport.errors import Refusal
+from qcreport.records.findings import Missing
+from qcreport.records.runs import ALL, Row, Table
+from qcreport.records.text import Remark, Text, Value
+
+T = TypeVar("T")
+
+CENSORED = Missing(Text("common.missing.censored"))
+NO_SPREAD = Missing(Text("common.missing.no_spread"))
+NO_REFERENCE = Missing(Text("common.missing.no_reference"), by_design=True)
+OF_ZERO = Missing(Text("common.missing.of_zero"))
+
+
+def too_few(needed: int) -> Missing:
+    return Missing(Text("common.missing.too_few", needed=needed))
+
+
+def known(value: T | None, otherwise: Missing) -> T | Missing:
+    return otherwise if value is None else value
+
+
+def cell(value: T | Missing) -> T | None:
+    """A figure for a `Listing`, where a missing one is a dash."""
+    return None if isinstance(value, Missing) else value
+
+
+def group_name(name: str) -> Value:
+    return Text("common.all") if name == ALL else name
+
+
+def with_unit(label: Value, unit: str) -> Text:
+    return Text("common.and_then", first=label, second=unit)
+
+
+def uncensored(rows: Sequence[Row], column: str) -> list[Decimal] | None:
+    """The column's values; None if any is censored, since a figure would need them all."""
+    cells = [row.measurement(column) for row in rows]
+    return None if any(cell.censored for cell in cells) else [cell.value for cell in cells]
+
+
+def censored_warning(table: Table, group: str, rows: Sequence[Row], column: str) -> Remark:
+    row = next(row for row in rows if row.measurement(column).censored)
+    text = Text("common.warning.censored", group=group_name(group), text=row.measurement(column).text)
+    return Remark(text, table.place(row, column))
+
+
+def common_value(table: Table, rows: Sequence[Row], column: str) -> Decimal | None:
+    """The one value that a group's rows give in this column; None if all are empty. Two values are refused."""
+    filled = [row for row in rows if column in row.cells]
+    for row in filled[1:]:
+        if row.number(column) != filled[0].number(column):
+            first = filled[0]
+            cause = Text("common.refusal.differs", value=row.number(column), first=first.number(column), row=first.line)
+            raise Refusal(cause, table.place(row, column))
+    return filled[0].number(column) if filled else None
+
+
+def refuse_negative(table: Table, *columns: str) -> None:
+    problems = [
+        Remark(Text("common.refusal.negative", text=row.measurement(column).text), table.place(row, column))
+        for row in table.rows
+        for column in columns
+        if column in row.cells and row.measurement(column).value < 0
+    ]
+    if problems:
+        raise Refusal.of(problems)

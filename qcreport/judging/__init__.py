@@ -1,0 +1,1 @@
+"""Findings and rule files in, checks out."""

@@ -1,0 +1,124 @@
+"""Sets each figure that a criterion names beside its limit."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from qcreport.records.findings import Bound, Comparison, FigureValue, Group, Missing
+from qcreport.records.kind import Figure
+from qcreport.records.outcome import Computed
+from qcreport.records.rules import NORM_NAMES, Criterion, NormAt, NormName, RuleFile
+from qcreport.records.text import Number, Text, Value
+from qcreport.stats.summary import decimal
+
+Sourced = tuple[Criterion, Value]
+_NOT_GIVEN = Missing(Text("judging.not_given"), by_design=True)
+
+
+def criteria_of(rules: Mapping[str, RuleFile]) -> list[Sourced]:
+    return [(c, c.source or file.told("source")) for file in rules.values() for c in file.criteria]
+
+
+def applies(criterion: Criterion, experiment: Computed) -> bool:
+    kind = experiment.kind
+    return (
+        criterion.kind in (None, kind.name)
+        and criterion.experiment in (None, experiment.inputs.id)
+        and any(figure.name == criterion.figure for figure in (*kind.figures, *kind.group_figures))
+    )
+
+
+def comparisons(experiment: Computed, criteria: Sequence[Sourced]) -> Iterator[Comparison]:
+    """A criterion that two files both state gives its checks once."""
+    kind, findings = experiment.kind, experiment.findings
+    asked: dict[object, tuple[Criterion, Value, Bound]] = {}
+    for criterion, source in criteria:
+        ends: dict[Bound, Decimal | str | None] = {"min": criterion.min, "max": criterion.max}
+        for bound, limit in ends.items():
+            if limit is not None and applies(criterion, experiment):
+                key = (criterion.figure, bound, limit, criterion.factor, criterion.severity)
+                if key not in asked or asked[key][0].optional:
+                    asked[key] = (criterion, source, bound)
+    for criterion, source, bound in asked.values():
+        # Where the experiment and its groups share a figure's name, each is judged.
+        if figure := kind.figure(criterion.figure, of_group=False):
+            whole = Group(findings.figures, findings.content)
+            yield from _compare(experiment, None, whole, figure, criterion, source, bound)
+        if figure := kind.figure(criterion.figure, of_group=True):
+            groups: list[tuple[str | None, Group]] = list(findings.groups.items())
+            for name, group in groups or [(None, Group({}))]:
+                yield from _compare(experiment, name, group, figure, criterion, source, bound)
+
+
+def _scalar(value: FigureValue) -> Number | Missing:
+    return value if isinstance(value, Number | Missing) else Missing(Text("judging.list_figure_short"))
+
+
+def _compare(
+    experiment: Computed,
+    name: str | None,
+    group: Group,
+    figure: Figure,
+    criterion: Criterion,
+    source: Value,
+    bound: Bound,
+) -> Iterator[Comparison]:
+    value = _scalar(group.figures.get(figure.name, _NOT_GIVEN))
+    if criterion.optional and isinstance(value, Missing) and value.by_design:
+        return
+    limit, factor = criterion.max if bound == "max" else criterion.min, criterion.factor
+    blank = Comparison(figure.name, value, _NOT_GIVEN, source, name, bound, severity=criterion.severity)
+    if isinstance(limit, Decimal):
+        yield replace(blank, limit=limit * factor, basis=None if factor == 1 else _times(factor, limit))
+    elif limit in NORM_NAMES:
+        yield from _against_norm(experiment, group, figure, criterion, limit, blank)
+    elif limit is not None:
+        other = _scalar(group.figures.get(limit, experiment.findings.figures.get(limit, _NOT_GIVEN)))
+        if not (criterion.optional and isinstance(other, Missing) and other.by_design):
+            known = experiment.kind.figure(limit, of_group=True) or experiment.kind.figure(limit, of_group=False)
+            yield replace(
+                blank,
+                limit=other if isinstance(other, Missing) or factor == 1 else decimal(other) * factor,
+                magnitude=bound == "max" and figure.signed and known is not None and not known.signed,
+                basis=_times(factor, experiment.label(limit) if known else limit),
+            )
+
+
+def _against_norm(
+    experiment: Computed, group: Group, figure: Figure, criterion: Criterion, name: NormName, blank: Comparison
+) -> Iterator[Comparison]:
+    norms, content = experiment.inputs.norms, group.content
+    if criterion.optional and not norms.files(name):
+        return
+    # A norm bounds a deviation on both sides: a bias of −5 is not within a norm of 1.
+    blank = replace(blank, magnitude=blank.bound == "max" and figure.signed)
+    if content is None or figure.unit == "other" or (figure.unit == "percent" and not content):
+        yield replace(blank, limit=Missing(Text("judging.absent.no_content")))
+    elif found := norms.at(name, content):
+        for norm in found:
+            limit = norm.value * criterion.factor
+            yield replace(
+                blank,
+                limit=100 * limit / abs(content) if figure.unit == "percent" else limit,
+                source=norm.source,
+                basis=_times(criterion.factor, _basis(norm, content)),
+            )
+    else:
+        yield replace(blank, limit=Missing(norms.absent(name, content)))
+
+
+def _times(factor: Decimal, basis: Value) -> Value:
+    return basis if factor == 1 else Text("judging.basis.times", factor=factor, basis=basis)
+
+
+def _basis(norm: NormAt, content: Decimal) -> Text:
+    size = norm.row.allowances[norm.name]
+    shape = "line" if size.constant and size.share else "share" if size.share else "constant"
+    return Text(
+        f"judging.basis.{shape}",
+        constant=size.constant,
+        share=size.share,
+        percent=size.share.scaleb(2),
+        unit=norm.row.unit,
+        content=content,
+    )

@@ -1,0 +1,116 @@
+"""What an engine returns: figures to judge, and its section of the report as data."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal, TypeAlias
+
+from qcreport.records.charts import Chart
+from qcreport.records.rules import Severity
+from qcreport.records.text import Number, Remark, Text, Value
+
+Bound: TypeAlias = Literal["max", "min"]
+
+
+@dataclass(frozen=True, slots=True)
+class Missing:
+    """A figure that cannot be computed: `null` in JSON, and not assessed for this reason."""
+
+    reason: Text
+    by_design: bool = False
+    """The experiment was not set up to give it (no reference value, another model), as against lacking good data."""
+
+
+FigureValue: TypeAlias = Number | bool | Sequence[Number | str | None] | Missing
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """The figures of one sample, level, compound or run."""
+
+    figures: Mapping[str, FigureValue]
+    content: Decimal | None = None
+    """Where its norms are looked up: the reference value, else the mean."""
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    """A value and its limit, awaiting a verdict. Kinds that make their own checks return these."""
+
+    figure: str
+    value: Number | Missing
+    limit: Number | Missing
+    source: Value
+    group: str | None = None
+    bound: Bound = "max"
+    magnitude: bool = False
+    """Compare the absolute value: the limit is a ± bound."""
+    severity: Severity = "error"
+    basis: Value = None
+    """How the limit came about, such as "25 % of 58.5"."""
+    advice: Text | None = None
+    """What to do if it fails."""
+
+
+@dataclass(frozen=True, slots=True)
+class Rejection:
+    """Data left out by the experiment's `reject` option."""
+
+    what: Value
+    reason: Text
+
+
+@dataclass(frozen=True, slots=True)
+class Paragraph:
+    text: Text
+
+
+@dataclass(frozen=True, slots=True)
+class Subheading:
+    text: Value
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    """A table of the engine's own making."""
+
+    caption: Value
+    header: Sequence[Value]
+    rows: Sequence[Sequence[Value]]
+
+
+@dataclass(frozen=True, slots=True)
+class FigureTable:
+    """These experiment figures, with the labels, units and rounding of their declarations."""
+
+    names: Sequence[str]
+    caption: Value = None
+
+
+@dataclass(frozen=True, slots=True)
+class GroupTable:
+    """These figures of every group, likewise."""
+
+    names: Sequence[str]
+    caption: Value = None
+
+
+Block: TypeAlias = Paragraph | Subheading | Listing | FigureTable | GroupTable | Chart
+
+
+@dataclass(frozen=True, slots=True)
+class Findings:
+    """The report prints the options, raw data, exclusions, warnings and checks by itself; `blocks` are the results."""
+
+    figures: Mapping[str, FigureValue] = field(default_factory=dict)
+    groups: Mapping[str, Group] = field(default_factory=dict)
+    content: Decimal | None = None
+    """Where the norms for the experiment's own figures are looked up."""
+    formulas: Sequence[Text] = ()
+    """Each is worded as the formula, with its explanation at `<key>.where`."""
+    blocks: Sequence[Block] = ()
+    warnings: Sequence[Remark] = ()
+    rejections: Sequence[Rejection] = ()
+    comparisons: Sequence[Comparison] = ()
+    labels: Mapping[str, Text] = field(default_factory=dict)
+    """Figure labels that depend on the options, in place of the declared ones."""

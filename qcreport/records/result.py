@@ -1,0 +1,68 @@
+"""The outcome as JSON: printed by `check --json`, attached to the report and kept in the archive."""
+
+from typing import Literal, TypeAlias
+
+from pydantic import ConfigDict
+
+from qcreport.records.base import Record
+from qcreport.records.findings import Bound
+from qcreport.records.outcome import CheckVerdict, Verdict
+from qcreport.records.rules import Severity
+
+JsonFigure: TypeAlias = bool | int | float | list[int | float | str | None] | None
+
+
+class _Open(Record):
+    """A later release may add keys, and its reports must still open here."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
+class ExperimentResult(_Open):
+    kind: str
+    analyte: str | None = None
+    matrix: str | None = None
+    unit: str
+    figures: dict[str, JsonFigure]
+    """Unrounded; one that cannot be computed is null."""
+    groups: dict[str, dict[str, JsonFigure]]
+
+
+class CheckResult(_Open):
+    experiment: str | None
+    group: str | None
+    figure: str
+    value: float | None
+    bound: Bound
+    magnitude: bool
+    """Whether the absolute value was compared."""
+    limit: float | None
+    margin: float | None
+    """How far inside its limit the value lies; negative when it fails."""
+    verdict: CheckVerdict
+    severity: Severity
+    source: str
+    reason: str | None = None
+    """Why it was not assessed."""
+    advice: str | None = None
+    """What to do about a failure."""
+
+
+class WarningResult(_Open):
+    code: str
+    """The same in every language."""
+    experiment: str | None
+    message: str
+
+
+class Result(_Open):
+    """The figures, checks and verdict of a study."""
+
+    format: Literal[1] = 1
+    version: str
+    """The release that computed it."""
+    title: str
+    verdict: Verdict
+    experiments: dict[str, ExperimentResult]
+    checks: list[CheckResult]
+    warnings: list[WarningResult]

@@ -1,0 +1,135 @@
+"""Tables of runs, as a kind asks for them and as the intake delivers them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Literal, TypeAlias
+
+from pydantic import SkipValidation
+
+from qcreport.records.base import Record
+from qcreport.records.text import Place, Remark
+
+ALL = "all"
+"""The one group of a table that lacks its grouping column."""
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    """A column that a kind reads. Its headers are the wording `<kind>.column.<name>` and that entry's aliases."""
+
+    name: str
+    type: Literal["text", "number", "count", "date", "choice"] = "number"
+    required: bool = True
+    """Whether the table must have it."""
+    blank: bool = False
+    """Whether a row may leave it empty."""
+    in_unit: bool = False
+    """A number in the experiment's unit: one whose header names another unit is converted."""
+    replicates: bool = False
+    """May come as numbered columns side by side; each filled one becomes a row."""
+    censored: bool = False
+    """May hold `<0,002`. In any other column such a cell is refused."""
+    interval: bool = False
+    """May hold `50,1 ± 0,5`. In any other column the half-width is printed but unused, with a warning."""
+    choices: tuple[str, ...] = ()
+    """For a `choice`; each is worded at `<kind>.column.<name>.<choice>`."""
+
+
+@dataclass(frozen=True, slots=True)
+class TableSpec:
+    """A table that a kind reads. Any table may also have an `excluded` column."""
+
+    columns: tuple[Column, ...]
+    channels: bool = False
+    """Has columns headed by numbers, or a `file` column that names one spectrum a row."""
+    required: bool = False
+    """For a further table: whether the experiment must name it."""
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+
+@dataclass(frozen=True, slots=True)
+class Measurement:
+    """A number from a cell."""
+
+    text: str
+    """The cell as typed."""
+    value: Decimal
+    """With the typed digits, converted to the experiment's unit; for a censored cell, its limit."""
+    censored: Literal["<", ">"] | None = None
+    half_width: Decimal | None = None
+
+
+Cell: TypeAlias = Measurement | str | date
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """One run. Replicates typed side by side are several rows with the same `line`."""
+
+    line: int
+    cells: Mapping[str, Cell]
+    """By the kind's column names; an empty cell has no entry. Numbers and counts are measurements."""
+    excluded: str = ""
+    """The user's reason for leaving the row out."""
+    channels: Sequence[float] = ()
+    """One value for each of the table's channels."""
+
+    def text(self, column: str, default: str = "") -> str:
+        cell = self.cells.get(column)
+        return cell if isinstance(cell, str) else default
+
+    def day(self, column: str) -> date | None:
+        cell = self.cells.get(column)
+        return cell if isinstance(cell, date) else None
+
+    def measurement(self, column: str) -> Measurement:
+        cell = self.cells[column]
+        if not isinstance(cell, Measurement):
+            raise TypeError(f"column {column!r} does not hold numbers")
+        return cell
+
+    def number(self, column: str) -> Decimal:
+        """The value of a filled cell. A censored one has none: ask `measurement` first where a column allows them."""
+        cell = self.measurement(column)
+        if cell.censored:
+            raise TypeError(f"{cell.text!r} is censored")
+        return cell.value
+
+    def optional_number(self, column: str) -> Decimal | None:
+        return self.number(column) if column in self.cells else None
+
+
+class Table(Record):
+    """The runs of one table, in the file's order."""
+
+    file: str
+    sheet: str = ""
+    headers: SkipValidation[Mapping[str, str]]
+    """The file's own header for each of the kind's columns that it has."""
+    rows: SkipValidation[tuple[Row, ...]]
+    """The rows that count."""
+    excluded: SkipValidation[tuple[Row, ...]] = ()
+    channels: tuple[float, ...] = ()
+    """In the file's order."""
+    warnings: SkipValidation[tuple[Remark, ...]] = ()
+
+    def has(self, column: str) -> bool:
+        return column in self.headers
+
+    def place(self, row: Row | None = None, column: str = "") -> Place:
+        return Place(self.file, self.sheet, row.line if row else None, self.headers.get(column, column))
+
+    def grouped(self, column: str) -> dict[str, list[Row]]:
+        """The rows by a text column, in order of first appearance."""
+        return grouped(self.rows, column)
+
+
+def grouped(rows: Sequence[Row], column: str) -> dict[str, list[Row]]:
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(row.text(column, ALL), []).append(row)
+    return groups

@@ -1,0 +1,1 @@
+"""An outcome becomes one document model, which the renderers draw."""

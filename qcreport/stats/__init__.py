@@ -1,0 +1,1 @@
+"""Pure functions on numbers. No files and no words."""

@@ -1,0 +1,1 @@
+"""The only layer that ties the steps together. The command line and the web application call only this."""

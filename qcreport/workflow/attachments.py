@@ -1,0 +1,116 @@
+"""The files inside a report: its inputs, rule files and result, and a manifest that says which is which."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from pydantic import ConfigDict
+
+from qcreport.records.base import Record
+from qcreport.records.issuance import Attachment, Issuance
+from qcreport.records.outcome import Bundle
+from qcreport.records.result import Result
+from qcreport.records.text import Language
+
+MANIFEST = "qcreport-manifest.json"
+RESULT = "qcreport-result.json"
+
+
+class Entry(Record):
+    model_config = ConfigDict(extra="ignore")
+
+    attachment: str
+    sha256: str
+
+
+class Manifest(Record):
+    """What a report is, and which attachment holds each file that its study names."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    format: Literal[1] = 1
+    version: str
+    """The release that made the report."""
+    language: Language
+    number: str | None = None
+    """None in a draft."""
+    issued: datetime | None = None
+    laboratory: str | None = None
+    supersedes: str | None = None
+    chain_head: str | None = None
+    """The audit trail's last event before this report, as "sequence:hash"."""
+    signatures: tuple[str, ...] = ()
+    """The meanings of the signatures that the report needs to be complete."""
+    study: str
+    files: dict[str, Entry]
+    rules: dict[str, Entry]
+
+
+@dataclass(frozen=True, slots=True)
+class Contents:
+    manifest: Manifest
+    bundle: Bundle
+    result: Result
+
+
+def pack(bundle: Bundle, result: Result, language: Language, issuance: Issuance | None) -> list[Attachment]:
+    attachments: list[Attachment] = []
+    taken = {MANIFEST, RESULT}
+
+    def attach(name: str, data: bytes, suffix: str = "") -> Entry:
+        # A viewer saves an attachment under its name, so the name holds no path and is unique on Windows too.
+        plain = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1])[-120:].lstrip(".") or "file"
+        plain = unique = plain if plain.lower().endswith(suffix) else plain + suffix
+        count = 1
+        while unique.lower() in taken:
+            count += 1
+            unique = f"{count}-{plain}"
+        taken.add(unique.lower())
+        attachments.append(Attachment(unique, data, name))
+        return Entry(attachment=unique, sha256=hashlib.sha256(data).hexdigest())
+
+    manifest = Manifest(
+        version=result.version,
+        language=language,
+        study=bundle.study,
+        files={name: attach(name, data) for name, data in bundle.files.items()},
+        rules={name: attach(name, data, ".toml") for name, data in bundle.rules.items()},
+    )
+    if issuance:
+        issued = {
+            "number": issuance.number,
+            "issued": issuance.issued,
+            "laboratory": issuance.laboratory.name,
+            "supersedes": issuance.supersedes,
+            "chain_head": issuance.chain_head,
+            "signatures": tuple(signatory.meaning for signatory in issuance.signatories),
+        }
+        manifest = manifest.model_copy(update=issued)
+    return [
+        *attachments,
+        Attachment(RESULT, result.model_dump_json(indent=1).encode(), RESULT, "Data"),
+        Attachment(MANIFEST, manifest.model_dump_json(indent=1).encode(), MANIFEST, "Supplement"),
+    ]
+
+
+def unpack(attachments: Mapping[str, bytes]) -> Contents:
+    """Raises `ValueError` when one is missing, malformed or does not match its hash."""
+
+    def attached(name: str) -> bytes:
+        if name not in attachments:
+            raise ValueError(name)
+        return attachments[name]
+
+    def files(entries: Mapping[str, Entry]) -> dict[str, bytes]:
+        found = {name: attached(entry.attachment) for name, entry in entries.items()}
+        for name, entry in entries.items():
+            if hashlib.sha256(found[name]).hexdigest() != entry.sha256:
+                raise ValueError(entry.attachment)
+        return found
+
+    manifest = Manifest.model_validate_json(attached(MANIFEST))
+    bundle = Bundle(manifest.study, files(manifest.files), files(manifest.rules))
+    return Contents(manifest, bundle, Result.model_validate_json(attached(RESULT)))

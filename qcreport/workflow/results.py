@@ -1,0 +1,78 @@
+"""An outcome as the JSON result."""
+
+import math
+from collections.abc import Mapping
+
+from qcreport.records.findings import FigureValue, Missing
+from qcreport.records.outcome import Check, Computed, Outcome
+from qcreport.records.result import CheckResult, ExperimentResult, JsonFigure, Result, WarningResult
+from qcreport.records.text import Language, Number
+from qcreport.version import __version__
+from qcreport.wording import Speaker, located, user_language
+
+
+def language_of(outcome: Outcome, chosen: Language | None = None) -> Language:
+    """The report's language: the chosen one, else the study's, else the user's."""
+    return chosen or outcome.study.language or user_language()
+
+
+def result_of(outcome: Outcome, language: Language | None = None) -> Result:
+    """Its messages are in the given language, else the user's."""
+    speaker = Speaker(language or user_language())
+    return Result(
+        version=__version__,
+        title=outcome.study.title,
+        verdict=outcome.verdict,
+        experiments={name: _experiment(experiment) for name, experiment in outcome.experiments.items()},
+        checks=[_check(check, speaker) for check in outcome.checks],
+        warnings=[
+            WarningResult(code=w.text.key, experiment=w.place.experiment or None, message=speaker.plain(located(w)))
+            for w in outcome.warnings
+        ],
+    )
+
+
+def _real(number: Number | Missing | None) -> float | None:
+    return float(number) if isinstance(number, Number) and math.isfinite(number) else None
+
+
+def _json(value: FigureValue) -> JsonFigure:
+    if isinstance(value, int):
+        return value
+    if isinstance(value, Number | Missing):
+        return _real(value)
+    return [item if isinstance(item, int | str) else _real(item) for item in value]
+
+
+def _figures(figures: Mapping[str, FigureValue]) -> dict[str, JsonFigure]:
+    return {name: _json(value) for name, value in figures.items()}
+
+
+def _experiment(experiment: Computed) -> ExperimentResult:
+    return ExperimentResult.model_construct(
+        kind=experiment.kind.name,
+        analyte=experiment.analyte,
+        matrix=experiment.matrix,
+        unit=experiment.inputs.unit,
+        figures=_figures(experiment.findings.figures),
+        groups={name: _figures(group.figures) for name, group in experiment.findings.groups.items()},
+    )
+
+
+def _check(check: Check, speaker: Speaker) -> CheckResult:
+    comparison = check.comparison
+    return CheckResult(
+        experiment=check.experiment,
+        group=comparison.group,
+        figure=comparison.figure,
+        value=_real(comparison.value),
+        bound=comparison.bound,
+        magnitude=comparison.magnitude,
+        limit=_real(comparison.limit),
+        margin=_real(check.margin),
+        verdict=check.verdict,
+        severity=comparison.severity,
+        source=speaker.plain(comparison.source),
+        reason=speaker.plain(check.reason) if check.reason else None,
+        advice=speaker.plain(comparison.advice) if comparison.advice and check.verdict == "fail" else None,
+    )

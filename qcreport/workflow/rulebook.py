@@ -1,0 +1,64 @@
+"""Finds and reads rule files: beside a study, in the workspace, or shipped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from qcreport.engines import KINDS
+from qcreport.errors import Refusal, suggestion
+from qcreport.intake.documents import parse_toml, validate
+from qcreport.intake.files import Files, in_folder, read_file
+from qcreport.judging.soundness import refuse_unsound
+from qcreport.records.rules import RuleFile
+from qcreport.records.text import Place, Text
+from qcreport.resources import shipped
+from qcreport.workflow.workspace import Workspace
+
+SYNONYMS = "synonyms"
+"""The shipped rule file that every study with rules uses unasked."""
+
+
+@dataclass(frozen=True, slots=True)
+class NamedRules:
+    name: str
+    origin: Literal["workspace", "shipped"]
+    path: Path
+
+
+def available(workspace: Workspace) -> dict[str, NamedRules]:
+    """A workspace's file hides a shipped one of the same name."""
+    found = {path.stem: NamedRules(path.stem, "shipped", path) for path in sorted(shipped("rules").glob("*.toml"))}
+    for path in sorted(workspace.rules_folder.glob("*.toml")):
+        found[path.stem] = NamedRules(path.stem, "workspace", path)
+    return found
+
+
+def rule_files(beside: Files, workspace: Workspace) -> Files:
+    """A name that ends in `.toml` is a file beside the study; any other is a workspace or shipped name."""
+
+    def read(name: str) -> bytes:
+        if name.lower().endswith(".toml"):
+            return beside(name)
+        known = available(workspace)
+        if name not in known:
+            raise Refusal(Text("workflow.unknown_rules", name=name, mend=suggestion(name, known)))
+        return read_file(known[name].path, name)
+
+    return read
+
+
+def parse_rules(name: str, data: bytes) -> RuleFile:
+    return validate(RuleFile, parse_toml(name, data), Place(name))
+
+
+def synonyms(files: Files) -> Sequence[Sequence[str]]:
+    return parse_rules(SYNONYMS, files(SYNONYMS)).synonyms
+
+
+def load_rules(name: str, workspace: Workspace) -> RuleFile:
+    """One sound rule file, by its name or its path."""
+    files = rule_files(in_folder(Path()), workspace)
+    file = parse_rules(name, files(name))
+    refuse_unsound(name, file, synonyms(files), KINDS, ())
+    return file

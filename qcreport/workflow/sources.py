@@ -1,0 +1,77 @@
+"""The forms in which a caller may hand over a study: a path, a mapping, DataFrames, uploaded bytes."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from os import PathLike as OsPathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from qcreport.intake.files import in_folder, in_memory
+from qcreport.records.kind import Progress, silent
+from qcreport.records.outcome import Outcome
+from qcreport.workflow.checking import compute
+from qcreport.workflow.rulebook import rule_files
+from qcreport.workflow.workspace import PathLike, Workspace
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+StudyLike: TypeAlias = PathLike | Mapping[str, Any]
+Tables: TypeAlias = Mapping[str, "DataFrame | bytes"]
+_STUDY = "study.toml"
+
+
+def check_study(
+    study: StudyLike, workspace: Workspace, tables: Tables | None = None, progress: Progress = silent
+) -> Outcome:
+    """`tables` stand in for the files of those names. A mapping's paths are taken from the current folder."""
+    given = {name: _as_bytes(table) for name, table in (tables or {}).items()}
+    if isinstance(study, Mapping):
+        name, folder = _STUDY, Path()
+        given[name] = _as_toml(study, given)
+    else:
+        name, folder = Path(study).name, Path(study).parent
+    on_disk = in_folder(folder)
+
+    def files(wanted: str) -> bytes:
+        return in_memory(given)(wanted) if wanted in given else on_disk(wanted)
+
+    return compute(name, files, rule_files(files, workspace), progress)
+
+
+def check_uploaded(
+    name: str, contents: Mapping[str, bytes], workspace: Workspace, progress: Progress = silent
+) -> Outcome:
+    """A study from a stranger: its file names are only keys of `contents`, and never reach the disk."""
+    files = in_memory(contents)
+    return compute(name, files, rule_files(files, workspace), progress)
+
+
+def _as_bytes(table: "DataFrame | bytes") -> bytes:
+    if isinstance(table, bytes):
+        return table
+    from qcreport.intake.frames import frame_to_csv
+
+    return frame_to_csv(table)
+
+
+def _as_toml(study: Mapping[str, Any], given: dict[str, bytes]) -> bytes:
+    """A report must carry its inputs as files, so each DataFrame in the study becomes one in `given`."""
+    import tomlkit
+
+    def plain(value: Any, path: tuple[str, ...]) -> Any:
+        if hasattr(value, "to_csv"):
+            name = ".".join((*path[1:], "csv"))
+            given[name] = _as_bytes(value)
+            return name
+        if isinstance(value, Mapping):
+            return {str(key): plain(item, (*path, str(key))) for key, item in value.items() if item is not None}
+        if isinstance(value, list | tuple):
+            return [plain(item, path) for item in value]
+        if isinstance(value, Decimal):
+            return tomlkit.value(f"{value:f}")
+        if isinstance(value, OsPathLike):
+            return Path(value).as_posix()
+        return value.tolist() if hasattr(value, "tolist") else value
+
+    return tomlkit.dumps(plain(study, ())).encode()

@@ -1,0 +1,58 @@
+import os
+import shutil
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from qcreport.cli import run
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, max_examples=60, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _own_environment(monkeypatch, tmp_path):
+    """No test sees the user's workspace, language or passphrase."""
+    monkeypatch.setenv("QCREPORT_LANG", "en")
+    monkeypatch.setenv("QCREPORT_WORKSPACE", str(tmp_path / "workspace"))
+    monkeypatch.delenv("QCREPORT_PASSPHRASE", raising=False)
+
+
+@pytest.fixture(scope="session")
+def missing():
+    """Call with what a test needs and the machine lacks: skips, but fails in CI."""
+
+    def report(what):
+        if os.environ.get("CI") == "true":
+            pytest.fail(f"{what} is not installed")
+        pytest.skip(f"{what} is not installed")
+
+    return report
+
+
+@pytest.fixture(scope="session")
+def program(missing):
+    """The path of a system program."""
+    return lambda name: shutil.which(name) or missing(name)
+
+
+@dataclass
+class Ran:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process."""
+
+    def call(*arguments):
+        capsys.readouterr()
+        status = run([str(argument) for argument in arguments])
+        return Ran(status, *capsys.readouterr())
+
+    return call
