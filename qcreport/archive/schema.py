@@ -1,0 +1,91 @@
+"""Makes an archive, opens one, and brings one of an earlier release up to date."""
+
+import pkgutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from qcreport.archive import events, migrations
+from qcreport.archive.database import Archive, connected
+from qcreport.errors import Refusal
+from qcreport.records.archive import Change
+from qcreport.records.text import Place, Text
+from qcreport.version import __version__
+
+_SET = "qcreport"
+
+
+def known() -> list[str]:
+    return sorted(module.name for module in pkgutil.iter_modules(migrations.__path__))
+
+
+def applied(archive: Archive) -> list[str]:
+    """In the order of applying. Refuses an archive that a newer release has migrated."""
+    rows = archive.execute("SELECT name FROM _sqlite_migrations WHERE migration_set = ? ORDER BY id", [_SET])
+    names = [str(name) for (name,) in rows]
+    if unknown := sorted(set(names) - set(known())):
+        raise Refusal(Text("archive.newer", names=unknown, version=__version__), Place(str(archive.path)))
+    return names
+
+
+def migrate(archive: Archive, names: Sequence[str]) -> None:
+    from sqlite_utils import Database, Migrations
+
+    def run(name: str, db: Database) -> None:
+        for statement in import_module(f"{migrations.__name__}.{name}").STATEMENTS:
+            db.execute(statement)
+
+    steps = Migrations(_SET)
+    for name in names:
+        steps(name=name)(partial(run, name))  # type: ignore[type-var]
+    steps.apply(Database(archive.connection, execute_plugins=False))
+
+
+def create(path: Path, actor: str, laboratory: str) -> None:
+    """An archive that is already there is left as it is."""
+    with connected(path, create=True) as archive:
+        if _has_tables(archive):
+            applied(archive)
+            return
+        with archive.writing():
+            if not _has_tables(archive):
+                migrate(archive, known())
+                details = {"laboratory": laboratory, "version": __version__}
+                events.append(archive, Change("archive.created", actor, details=details))
+
+
+@contextmanager
+def opened(path: Path, actor: str) -> Iterator[Archive]:
+    """`actor` is named in the trail if the archive has to be migrated."""
+    with connected(path) as archive:
+        if _pending(archive):
+            _upgrade(archive, actor)
+        yield archive
+
+
+def _has_tables(archive: Archive) -> bool:
+    return bool(archive.value("SELECT count(*) FROM sqlite_master"))
+
+
+def _pending(archive: Archive) -> list[str]:
+    return sorted(set(known()) - set(applied(archive)))
+
+
+def _upgrade(archive: Archive, actor: str) -> None:
+    with archive.writing():
+        if not (pending := _pending(archive)):
+            return  # Another process was first.
+        head = events.head(archive)
+        copy = archive.path.with_name(f"{archive.path.stem}-before-{pending[0]}-{head.hash[:8]}.sqlite")
+        try:
+            with connected(archive.path) as source:  # SQLite makes no copy from a connection that is writing.
+                source.copy_to(copy)
+        except Refusal:
+            with suppress(OSError):
+                copy.unlink()
+            raise
+        migrate(archive, pending)
+        details = {"migrations": pending, "version": __version__, "backup": copy.name}
+        events.append(archive, Change("archive.migrated", actor, details=details))

@@ -1,0 +1,127 @@
+"""What the archive holds: events, and the reports that they add up to."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from qcreport.records.outcome import Verdict
+from qcreport.records.text import Text
+
+Standing: TypeAlias = Literal["current", "awaiting-approval", "returned", "superseded", "withdrawn"]
+Subjects: TypeAlias = Mapping[str, Sequence[str]]
+"""Names by their kind: method, analyte, sample, instrument, material, person, report, or a kind of the caller's own."""
+
+
+class Head(NamedTuple):
+    """An event's place and hash, which vouch for all the history up to it."""
+
+    sequence: int
+    hash: str
+
+    def __str__(self) -> str:
+        return f"{self.sequence}:{self.hash}"
+
+
+@dataclass(frozen=True, slots=True)
+class File:
+    """A file to keep with an event."""
+
+    role: str
+    """A report's are `pdf`, `signature` (detached), `input`, `rules` and `result`."""
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class StoredFile:
+    role: str
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """Who did what and why: an event that is yet to be appended."""
+
+    action: str
+    """`<file>.<name>`, worded at `<file>.action.<name>`."""
+    actor: str
+    reason: str | None = None
+    report: str | None = None
+    """The number of the report whose history it belongs to."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Plain JSON, never a secret. Its texts can be searched."""
+    subjects: Subjects = field(default_factory=dict)
+    files: Sequence[File] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    sequence: int
+    at: datetime
+    """By the clock and time zone of the computer where it happened."""
+    actor: str
+    action: str
+    reason: str | None
+    report: str | None
+    details: Mapping[str, Any]
+    subjects: Subjects
+    files: Sequence[StoredFile]
+    hash: str
+
+    @property
+    def head(self) -> Head:
+        return Head(self.sequence, self.hash)
+
+    @property
+    def wording(self) -> Text:
+        file, _, name = self.action.partition(".")
+        return Text(f"{file}.action.{name}")
+
+
+@dataclass(frozen=True, slots=True)
+class StoredReport:
+    """A report as its events have left it."""
+
+    number: str
+    issued: datetime
+    title: str
+    method: str | None
+    analyte: str | None
+    matrix: str | None
+    verdict: Verdict
+    signer: str
+    sha256: str
+    """Of the PDF with all the signatures that it has so far."""
+    standing: Standing
+    approver: str | None = None
+    supersedes: str | None = None
+    superseded_by: str | None = None
+    reason: str | None = None
+    """Why it was returned, superseded or withdrawn."""
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    """A search for reports or events. All its parts must hold; the newest come first."""
+
+    text: str = ""
+    """Beginnings of words, anywhere."""
+    subjects: Mapping[str, str] = field(default_factory=dict)
+    """By kind, whole words that follow each other in a name. Also `action`, `standing`, and `file` for a SHA-256."""
+    exact: bool = False
+    """Whether `subjects` are whole names."""
+    since: date | None = None
+    until: date | None = None
+    limit: int | None = None
+    offset: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """Something in the archive that is not as it was recorded."""
+
+    text: Text
+    event: int | None = None
+    report: str | None = None

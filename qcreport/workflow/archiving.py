@@ -1,0 +1,81 @@
+"""A workspace's archive: making it, opening it, writing to its trail and fetching a report."""
+
+import getpass
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from qcreport.archive import events, files, reports, schema
+from qcreport.archive.database import Archive
+from qcreport.archive.location import on_network_share
+from qcreport.errors import Refusal
+from qcreport.records.archive import Change, Event, StoredReport
+from qcreport.records.text import Place, Remark, Text
+from qcreport.workflow.workspace import Workspace
+
+
+def actor_named(name: str | None = None) -> str:
+    """The given name, else that of the system's user."""
+    try:
+        return (name or "").strip() or getpass.getuser()
+    except (ImportError, KeyError, OSError):
+        return "?"
+
+
+def create_archive(workspace: Workspace, actor: str, laboratory: str) -> None:
+    """The workspace's folder must exist. An archive that is already there is kept."""
+    schema.create(workspace.archive_path, actor, laboratory)
+
+
+def require_workspace(workspace: Workspace) -> None:
+    if not workspace.exists and not workspace.archive_path.is_file():
+        raise Refusal(Text("workflow.no_workspace"), Place(str(workspace.folder)))
+
+
+def open_archive(workspace: Workspace) -> AbstractContextManager[Archive]:
+    """Inside it, `with archive.writing():` makes one transaction of several steps."""
+    require_workspace(workspace)
+    return schema.opened(workspace.archive_path, actor_named())
+
+
+def archive_warnings(workspace: Workspace) -> list[Remark]:
+    shared = on_network_share(workspace.archive_path)
+    return [Remark(Text("archive.network_share"), Place(str(workspace.folder)))] if shared else []
+
+
+def workspace_files(workspace: Workspace) -> list[Path]:
+    """What no output may overwrite."""
+    archive = workspace.archive_path
+    beside = [archive.with_name(archive.name + ending) for ending in ("", "-wal", "-shm", "-journal")]
+    folders = (workspace.keys_folder, workspace.rules_folder, workspace.templates_folder, checkpoints_folder(workspace))
+    return [*beside, workspace.settings_path, *(path for folder in folders for path in folder.rglob("*"))]
+
+
+def checkpoints_folder(workspace: Workspace) -> Path:
+    return workspace.folder / "checkpoints"
+
+
+def record_change(workspace: Workspace, change: Change) -> Event:
+    """One event in a transaction of its own."""
+    with open_archive(workspace) as archive:
+        return events.append(archive, change)
+
+
+def report_in(archive: Archive, number: str) -> StoredReport:
+    """Refuses an unknown number. `2026-7` stands for 2026-0007."""
+    typed = reports.NUMBER.fullmatch(number.strip())
+    report = reports.get(archive, reports.numbered(int(typed[1]), int(typed[2]))) if typed else None
+    if report is None:
+        raise Refusal(Text("archive.no_report", number=number))
+    return report
+
+
+def pdf_of(archive: Archive, report: StoredReport) -> bytes:
+    """With all the signatures that it has so far. Refuses one that no longer has its hash."""
+    return files.get(archive, report.sha256, f"{report.number}.pdf")
+
+
+def standing_of(workspace: Workspace, number: str, sha256: str) -> tuple[StoredReport | None, bool]:
+    """The report of this number, if any, and whether it has ever had a PDF with this hash."""
+    with open_archive(workspace) as archive, archive.reading():
+        held = any(file.role == "pdf" and file.sha256 == sha256 for file in reports.files_of(archive, number))
+        return reports.get(archive, number), held
