@@ -1,13 +1,16 @@
 """Small pieces that many kinds need."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import TypeVar
 
 from qcreport.errors import Refusal
-from qcreport.records.findings import Missing
+from qcreport.records.charts import Axis, Chart, Line, Panel, Points, Series
+from qcreport.records.findings import FigureValue, Missing
 from qcreport.records.runs import ALL, Row, Table
 from qcreport.records.text import Remark, Text, Value
+from qcreport.stats.comparisons import Tested
+from qcreport.stats.summary import mean
 
 T = TypeVar("T")
 
@@ -28,6 +31,13 @@ def known(value: T | None, otherwise: Missing) -> T | Missing:
 def cell(value: T | Missing) -> T | None:
     """A figure for a `Listing`, where a missing one is a dash."""
     return None if isinstance(value, Missing) else value
+
+
+def figures_of_test(statistic: str, p: str, test: Tested | Missing | None) -> dict[str, FigureValue]:
+    """A test's statistic and p-value under these names. A test that came to nothing had no spread to work on."""
+    if isinstance(test, Tested):
+        return {statistic: test.statistic, p: test.p}
+    return dict.fromkeys((statistic, p), test or NO_SPREAD)
 
 
 def group_name(name: str) -> Value:
@@ -70,3 +80,26 @@ def refuse_negative(table: Table, *columns: str) -> None:
     ]
     if problems:
         raise Refusal.of(problems)
+
+
+def values_chart(
+    caption: Text,
+    axis: Text,
+    unit: str,
+    used: Mapping[str, Sequence[Decimal]],
+    rejected: Mapping[str, Sequence[Decimal]] | None = None,
+) -> Iterator[Chart]:
+    """Each group's values spread out in their order, with a stroke at its mean. Nothing when there are no groups."""
+    series: list[Series] = []
+    for position, (name, values) in enumerate(used.items()):
+        dropped = (rejected or {}).get(name, ())
+        count = len(values) + len(dropped)
+        x = [position + 0.6 * ((i + 0.5) / count - 0.5) for i in range(count)]
+        if values:
+            series.append(Line([position - 0.35, position + 0.35], [mean(values)] * 2, Text("common.chart.mean")))
+            series.append(Points(x[: len(values)], values, Text("common.chart.result"), "circle"))
+        if dropped:
+            series.append(Points(x[len(values) :], dropped, Text("common.chart.rejected"), "cross"))
+    if series:
+        y = Axis(with_unit(Text("common.column.value"), unit))
+        yield Chart(caption, Axis(axis, [group_name(name) for name in used]), [Panel(y, series, 0.8)])

@@ -1,0 +1,180 @@
+"""The figures of each level of a precision experiment."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import Literal
+
+from qcreport.engines._shared import (
+    CENSORED,
+    NO_REFERENCE,
+    NO_SPREAD,
+    OF_ZERO,
+    censored_warning,
+    common_value,
+    group_name,
+    known,
+    refuse_negative,
+    uncensored,
+)
+from qcreport.engines.precision import section
+from qcreport.engines.precision.screening import SeriesTest, outliers, series_tests
+from qcreport.records.findings import FigureValue, Findings, Group, Missing, Rejection
+from qcreport.records.kind import Figure, Inputs, Options
+from qcreport.records.runs import Row, grouped
+from qcreport.records.text import Remark, Text
+from qcreport.stats.comparisons import anova, grand_mean
+from qcreport.stats.precision import LIMIT_FACTOR, Components, components, error_bound, mandel_h, mandel_k
+from qcreport.stats.summary import ZERO, Summary, percent, summarise
+
+_SERIES_NEEDED = {"cochran": 2, "grubbs_high": 3, "grubbs_low": 3, "grubbs_double_high": 4, "grubbs_double_low": 4}
+_OF_TRUENESS = ("reference", "bias", "bias_sd", "bias_significant", "error_bound", "error_bound_percent")
+FIGURES = (
+    Figure("series_count", style="count"),
+    Figure("mean", "content", error="reproducibility_sd"),
+    Figure("repeatability_sd", "content", digits=2),
+    Figure("repeatability_rsd_percent", "percent", digits=2),
+    Figure("repeatability_limit", "content", digits=2),
+    Figure("between_sd", "content", digits=2),
+    Figure("reproducibility_sd", "content", digits=2),
+    Figure("reproducibility_rsd_percent", "percent", digits=2),
+    Figure("reproducibility_limit", "content", digits=2),
+    Figure("anova_f", digits=3),
+    *(Figure(name, style="places", digits=3) for name in _SERIES_NEEDED),
+    Figure("mandel_h", many=True),
+    Figure("mandel_k", many=True),
+    Figure("reference", "content", "typed"),
+    Figure("bias", "content", digits=2, signed=True),
+    Figure("bias_sd", "content", digits=2),
+    Figure("bias_significant", style="flag"),
+    Figure("error_bound", "content", "uncertainty"),
+    Figure("error_bound_percent", "percent", "uncertainty"),
+)
+_NO_REPLICATES = Missing(Text("precision.missing.no_replicates"))
+
+
+class PrecisionOptions(Options):
+    conditions: Literal["in-lab", "interlab"] = "in-lab"
+    reject: Literal["iso5725"] | None = None
+
+
+def _few_series(needed: int) -> Missing:
+    return Missing(Text("precision.missing.few_series", needed=needed))
+
+
+def _spread(series: Sequence[Summary], parts: Components, mean: Decimal) -> dict[str, FigureValue]:
+    lacking = _few_series(2) if len(series) < 2 else _NO_REPLICATES
+    figures: dict[str, FigureValue] = {"between_sd": lacking if parts.between is None else parts.between.sqrt()}
+    for name, variance, absent in (
+        ("repeatability", parts.repeatability, _NO_REPLICATES),
+        ("reproducibility", parts.reproducibility, lacking),
+    ):
+        sd = None if variance is None else variance.sqrt()
+        figures[f"{name}_sd"] = known(sd, absent)
+        figures[f"{name}_rsd_percent"] = absent if sd is None else known(percent(sd, mean), OF_ZERO)
+        figures[f"{name}_limit"] = absent if sd is None else LIMIT_FACTOR * sd
+    test = anova(series)
+    figures["anova_f"] = test.statistic if test else lacking if parts.between is None else NO_SPREAD
+    return figures
+
+
+def _consistency(series: Sequence[Summary], tests: Sequence[SeriesTest]) -> dict[str, FigureValue]:
+    lacking = {name: _few_series(n) if len(series) < n else NO_SPREAD for name, n in _SERIES_NEEDED.items()}
+    if sum(each.n > 1 for each in series) < 2 <= len(series):
+        lacking["cochran"] = _NO_REPLICATES
+    return {
+        **lacking,
+        **{test.figure: test.statistic for test in tests},
+        "mandel_h": known(mandel_h(series), _few_series(2) if len(series) < 2 else NO_SPREAD),
+        "mandel_k": known(mandel_k(series), lacking["cochran"]),
+    }
+
+
+def _trueness(
+    series: Sequence[Summary], parts: Components, reference: Decimal, its_error: Decimal, confidence: float
+) -> dict[str, FigureValue]:
+    bias = grand_mean(series) - reference
+    figures: dict[str, FigureValue] = dict.fromkeys(_OF_TRUENESS, _few_series(2))
+    figures |= {"reference": reference, "bias": bias}
+    if parts.reproducibility is not None:
+        found = error_bound(series, bias, its_error, parts.reproducibility, confidence)
+        figures |= {
+            "bias_sd": found.bias_sd,
+            "bias_significant": found.significant,
+            "error_bound": found.bound,
+            "error_bound_percent": known(percent(found.bound, reference), OF_ZERO),
+        }
+    return figures
+
+
+def _cautions(name: str, series: Sequence[Summary], parts: Components, tests: Sequence[SeriesTest]) -> Iterator[Text]:
+    level = group_name(name)
+    if len(series) < 2:
+        yield Text("precision.warning.one_series", level=level)
+    if parts.repeatability is None:
+        yield Text("precision.warning.no_replicates", level=level)
+    elif not parts.repeatability:
+        yield Text("common.warning.identical", group=level)
+    if parts.truncated:
+        yield Text("precision.warning.negative_variance", level=level)
+    for test in tests:
+        if test.finding in ("straggler", "outlier"):
+            yield Text(f"precision.warning.{test.finding}", level=level, series=test.series, why=test.told())
+
+
+def _level(
+    name: str,
+    rows: Sequence[Row],
+    inputs: Inputs[PrecisionOptions],
+    warnings: list[Remark],
+    rejections: list[Rejection],
+) -> tuple[Group, section.Level | None]:
+    table = inputs.data
+    reference, its_error = (common_value(table, rows, column) for column in ("reference", "reference_error"))
+    by_series = grouped(rows, "series")
+    if uncensored(rows, "value") is None:
+        warnings.append(censored_warning(table, name, rows, "value"))
+        unknown: dict[str, FigureValue] = {figure.name: CENSORED for figure in FIGURES}
+        of_reference = dict.fromkeys(_OF_TRUENESS, NO_REFERENCE) if reference is None else {"reference": reference}
+        return Group({**unknown, **of_reference, "series_count": len(by_series)}, reference), None
+    values = {key: [row.number("value") for row in its_rows] for key, its_rows in by_series.items()}
+    named = {key: summarise(results) for key, results in values.items()}
+    for test in outliers(named) if inputs.options.reject else ():
+        what = Text("precision.rejected", level=group_name(name), series=test.series)
+        rejections.append(Rejection(what, test.told()))
+        named = {key: each for key, each in named.items() if key not in test.series}
+    series, tests = list(named.values()), list(series_tests(named))
+    parts, mean = components(series), grand_mean(series)
+    warnings.extend(map(Remark, _cautions(name, series, parts, tests)))
+    figures: Mapping[str, FigureValue] = {
+        "series_count": len(series),
+        "mean": mean,
+        **_spread(series, parts, mean),
+        **_consistency(series, tests),
+        **(
+            dict.fromkeys(_OF_TRUENESS, NO_REFERENCE)
+            if reference is None
+            else _trueness(series, parts, reference, its_error or ZERO, inputs.confidence)
+        ),
+    }
+    level = section.Level(name, values, named, tests, reference)
+    return Group(figures, mean if reference is None else reference), level
+
+
+def compute(inputs: Inputs[PrecisionOptions]) -> Findings:
+    refuse_negative(inputs.data, "reference_error")
+    warnings: list[Remark] = []
+    rejections: list[Rejection] = []
+    levels = {
+        name: _level(name, rows, inputs, warnings, rejections) for name, rows in inputs.data.grouped("level").items()
+    }
+    shown = [level for _, level in levels.values() if level]
+    in_lab = inputs.options.conditions == "in-lab"
+    renamed = ("reproducibility_sd", "reproducibility_rsd_percent", "reproducibility_limit") if in_lab else ()
+    return Findings(
+        groups={name: group for name, (group, _) in levels.items()},
+        formulas=section.formulas(shown, inputs.confidence, in_lab=in_lab),
+        blocks=list(section.blocks(shown, inputs.unit)),
+        warnings=warnings,
+        rejections=rejections,
+        labels={name: Text(f"precision.in_lab.{name}") for name in renamed},
+    )
