@@ -1,0 +1,86 @@
+"""Puts PAdES signatures into a PDF. Each has a field named after its meaning."""
+
+from dataclasses import replace
+from datetime import datetime
+from io import BytesIO
+from typing import Any
+
+from pyhanko.pdf_utils import generic
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.pdf_utils.reader import PdfFileReader
+from pyhanko.sign import fields
+from pyhanko.sign.signers.cms_embedder import PdfCMSEmbedder, SigIOSetup, SigObjSetup
+from pyhanko.sign.signers.pdf_byterange import SignatureObject
+
+from qcreport.errors import Refusal
+from qcreport.records.issuance import Meaning, Rendered, Slot
+from qcreport.records.text import Text
+from qcreport.signing.envelopes import canonical, opened
+from qcreport.signing.keys import SigningKey, refuse_unusable
+from qcreport.signing.reading import reader_of, signature_fields
+
+CERTIFICATES = "/QCReport_Certificates"
+"""In a signature's dictionary: the fingerprints of the certificates that its envelope may carry."""
+_ROOM = 4096
+_EXTERNAL_ROOM = 24_576
+"""Another program may add attributes and a time stamp of its own."""
+
+
+class _Update(IncrementalPdfFileWriter):
+    def _update_meta(self) -> None:
+        """Leaves the metadata alone: it is part of what the first signer signed, and PDF/A depends on it."""
+
+
+def sign_rendered(
+    rendered: Rendered, meaning: Meaning, key: SigningKey, stamp: bytes, reason: str, at: datetime
+) -> bytes:
+    """The first signature. It covers the empty fields of the later ones, so that they need change nothing else."""
+    writer = _Update(BytesIO(rendered.pdf))
+    for name, slot in rendered.slots.items():
+        fields.append_signature_field(writer, fields.SigFieldSpec(name, slot.page, slot.box))
+    fields.ensure_sig_flags(writer)
+    return _signed(writer, meaning, key, stamp, reason, at)
+
+
+def add_signature(pdf: bytes, meaning: Meaning, key: SigningKey, stamp: bytes, reason: str, at: datetime) -> bytes:
+    """A later signature, appended; the earlier ones stay valid."""
+    empty_slot(pdf, meaning)
+    return _signed(_Update(BytesIO(pdf)), meaning, key, stamp, reason, at)
+
+
+def empty_slot(pdf: bytes, meaning: Meaning) -> Slot:
+    """Where this signature's stamp goes. Refuses a PDF that does not wait for it."""
+    reader: Any = reader_of(pdf)
+    for reference in signature_fields(reader):
+        field = reference.get_object()
+        if field["/T"] == meaning and "/V" not in field:
+            pages = range(reader.root["/Pages"]["/Count"])
+            page = next(n for n in pages if reader.find_page_for_modification(n)[0] == field.raw_get("/P"))
+            left, bottom, right, top = map(round, field["/Rect"])
+            return Slot(page, (left, bottom, right, top))
+    raise Refusal(Text("signing.no_slot", meaning=Text(f"signing.meaning.{meaning}")))
+
+
+def _signed(writer: _Update, meaning: Meaning, key: SigningKey, stamp: bytes, reason: str, at: datetime) -> bytes:
+    refuse_unusable(key.certificate, at)
+    service = key.time_service
+    listed = [key.certificate, *key.issuers, *(service.certificates if service else ())]
+    fingerprints = [each.fingerprint for each in listed]
+    room = sum(len(each.der) for each in listed) + (service.size if service else 0)
+    room += _EXTERNAL_ROOM if key.certificate.algorithm == "gost" else _ROOM
+    dictionary = SignatureObject(at, fields.SigSeedSubFilter.PADES, key.owner, reason=reason, bytes_reserved=2 * room)
+    dictionary[CERTIFICATES] = generic.ArrayObject(map(generic.TextStringObject, fingerprints))
+
+    steps: Any = PdfCMSEmbedder().write_cms(meaning, writer, existing_fields_only=True)
+    appearance = writer.import_page_as_xobject(PdfFileReader(BytesIO(stamp)))
+    next(steps).get_object()["/AP"]["/N"] = appearance
+    steps.send(SigObjSetup(dictionary))
+    gap, output = steps.send(SigIOSetup("sha256", in_place=True))
+    pdf = output.getvalue()
+    signature = key.sign(pdf[: gap.reserved_region_start] + pdf[gap.reserved_region_end :], None)
+    envelope = opened(service.stamped(signature) if service else signature)
+    whole = canonical(replace(envelope, others=tuple(key.issuers)), fingerprints, envelope.time_stamp)
+    if len(whole) > room:
+        raise Refusal(Text("signing.no_room", size=len(whole), limit=room))
+    steps.send(whole)
+    return bytes(output.getvalue())
