@@ -22,7 +22,7 @@ from qcreport.resources import shipped
 Style: TypeAlias = Literal["", "sub", "sup", "b"]
 NOTHING = "—"
 _TOKEN = re.compile(r"(\{\w+\}|</?(?:sub|sup|b)>)")
-_TYPED_DIGITS = 17
+TYPED_DIGITS = 17
 _RAISED = str.maketrans("0123456789-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻")
 
 
@@ -137,7 +137,7 @@ class Speaker:
                 yield from self._spans(item, style)
 
     def _number(self, number: Number) -> str:
-        if isinstance(number, float) or len(Decimal(number).as_tuple().digits) > _TYPED_DIGITS:
+        if isinstance(number, float) or len(Decimal(number).as_tuple().digits) > TYPED_DIGITS:
             return numeral(Decimal(f"{float(number):.4g}"), self.language)
         return numeral(Decimal(number), self.language)
 

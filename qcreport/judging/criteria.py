@@ -24,7 +24,7 @@ def applies(criterion: Criterion, experiment: Computed) -> bool:
     return (
         criterion.kind in (None, kind.name)
         and criterion.experiment in (None, experiment.inputs.id)
-        and any(figure.name == criterion.figure for figure in (*kind.figures, *kind.group_figures))
+        and kind.has(criterion.figure)
     )
 
 

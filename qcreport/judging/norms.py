@@ -73,6 +73,9 @@ class NormBook:
     def files(self, name: NormName) -> tuple[str, ...]:
         return tuple(file for file, rows in self._rows.items() if any(getattr(row.norm, name) for row in rows))
 
+    def rows(self, file: str) -> tuple[Norm, ...]:
+        return tuple(row.norm for row in self._rows[file])
+
     def edges(self, name: NormName) -> tuple[Decimal, ...]:
         rows = [row for rows in self._rows.values() for row in rows if getattr(row.norm, name)]
         ends = {end * row.scale for row in rows for end in (row.norm.lower, row.norm.upper) if end is not None}

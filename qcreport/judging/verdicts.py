@@ -1,10 +1,13 @@
 """The decision rule: simple acceptance, in decimal, with no guard band."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Context, Decimal
+from typing import Any
 
 from qcreport.judging.criteria import applies, comparisons, criteria_of
 from qcreport.records.findings import Bound, Comparison, Missing
+from qcreport.records.kind import Kind
 from qcreport.records.outcome import Check, Computed, Verdict
 from qcreport.records.rules import RuleFile
 from qcreport.records.text import Number, Place, Remark, Text
@@ -35,7 +38,9 @@ def decide(experiment: str | None, comparison: Comparison) -> Check:
     return Check(experiment, comparison, "pass" if margin >= 0 else "fail", margin)
 
 
-def judge(experiments: Mapping[str, Computed], rules: Mapping[str, RuleFile]) -> list[Check]:
+def judge(
+    experiments: Mapping[str, Computed], rules: Mapping[str, RuleFile], kinds: Mapping[str, Kind[Any]]
+) -> list[Check]:
     """The kinds' own checks and those of the criteria, experiment by experiment."""
     criteria = criteria_of(rules)
     checks = [
@@ -48,7 +53,9 @@ def judge(experiments: Mapping[str, Computed], rules: Mapping[str, RuleFile]) ->
             absent = Missing(Text("judging.required"))
             bound: Bound = "min" if criterion.max is None else "max"
             unmet = Comparison(criterion.figure, absent, absent, source, bound=bound, severity=criterion.severity)
-            checks.append(decide(None, unmet))
+            owners = (kinds[name] for name in kinds if criterion.kind in (None, name))
+            owner = next(kind for kind in owners if kind.has(criterion.figure))
+            checks.append(decide(None, replace(unmet, label=owner.text(f"figure.{criterion.figure}"))))
     return checks
 
 

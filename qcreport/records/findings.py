@@ -50,6 +50,8 @@ class Comparison:
     """How the limit came about, such as "25 % of 58.5"."""
     advice: Text | None = None
     """What to do if it fails."""
+    label: Text | None = None
+    """The figure in words, where no experiment declares it."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -99,3 +99,6 @@ class Kind(Generic[OptionsT]):
 
     def figure(self, name: str, *, of_group: bool) -> Figure | None:
         return next((f for f in (self.group_figures if of_group else self.figures) if f.name == name), None)
+
+    def has(self, figure: str) -> bool:
+        return any(each.name == figure for each in (*self.figures, *self.group_figures))

@@ -203,6 +203,9 @@ class Norms(Protocol):
     def files(self, name: NormName) -> tuple[str, ...]:
         """The rule files that have this norm at any content."""
 
+    def rows(self, file: str) -> tuple[Norm, ...]:
+        """The rows of one rule file that are for this analyte and matrix."""
+
     def edges(self, name: NormName) -> tuple[Decimal, ...]:
         """The ends of this norm's ranges, ascending."""
 

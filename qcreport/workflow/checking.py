@@ -41,7 +41,7 @@ def compute(name: str, files: Files, rule_files: Files, progress: Progress = sil
             if (computed := problems.attempt(run, key, study, name, inputs, norms_for, progress))
         }
         problems.raise_any()
-        checks = judge(experiments, rules)
+        checks = judge(experiments, rules, KINDS)
         warnings = [
             *read.warnings,
             *lapses(study),

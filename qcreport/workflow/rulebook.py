@@ -13,6 +13,7 @@ from qcreport.judging.soundness import refuse_unsound
 from qcreport.records.rules import RuleFile
 from qcreport.records.text import Place, Text
 from qcreport.resources import shipped
+from qcreport.wording import say
 from qcreport.workflow.workspace import Workspace
 
 SYNONYMS = "synonyms"
@@ -24,6 +25,17 @@ class NamedRules:
     name: str
     origin: Literal["workspace", "shipped"]
     path: Path
+
+
+@dataclass(frozen=True, slots=True)
+class ListedRules:
+    name: str
+    origin: Literal["workspace", "shipped"]
+    title: str | None = None
+    source: str | None = None
+    standing: str | None = None
+    problem: str | None = None
+    """Why the file cannot be read."""
 
 
 def available(workspace: Workspace) -> dict[str, NamedRules]:
@@ -62,3 +74,17 @@ def load_rules(name: str, workspace: Workspace) -> RuleFile:
     file = parse_rules(name, files(name))
     refuse_unsound(name, file, synonyms(files), KINDS, ())
     return file
+
+
+def listed(workspace: Workspace) -> list[ListedRules]:
+    """One broken file does not hide the others."""
+    entries = []
+    for name, found in available(workspace).items():
+        try:
+            file = parse_rules(found.path.name, read_file(found.path))
+        except Refusal as refusal:
+            entries.append(ListedRules(name, found.origin, problem=refusal.messages()[0]))
+        else:
+            standing = say(file.told("standing")) or None
+            entries.append(ListedRules(name, found.origin, say(file.told("title")), say(file.told("source")), standing))
+    return entries

@@ -8,9 +8,12 @@ import typer
 from qcreport.cli.common import (
     App,
     JsonOption,
+    LanguageOption,
     WorkspaceOption,
+    language_in,
     print_json,
     progress_bar,
+    tell,
     words,
     workspace_at,
 )
@@ -23,12 +26,27 @@ def register(app: App) -> None:
     def check(
         study: Annotated[Path, typer.Argument(metavar="STUDY", help=words("cli.check.study"))],
         as_json: JsonOption = False,
-        workspace: WorkspaceOption = None,
+        pdf: Annotated[Path | None, typer.Option("--pdf", metavar="FILE", help=words("cli.check.pdf"))] = None,
+        language: LanguageOption = None,
+        folder: WorkspaceOption = None,
     ) -> None:
         from qcreport.workflow.results import result_of
         from qcreport.workflow.sources import check_study
 
+        workspace = workspace_at(folder)
         with progress_bar() as progress:
-            outcome = check_study(study, workspace_at(workspace), progress=progress)
-        print_json(result_of(outcome))
+            outcome = check_study(study, workspace, progress=progress)
+        if pdf:
+            from qcreport.workflow.drafting import write_draft
+
+            write_draft(outcome, study, pdf, workspace, language_in(language))
+        if as_json:
+            print_json(result_of(outcome))
+        else:
+            from qcreport.cli.overview import show
+            from qcreport.workflow.overview import of_outcome
+
+            show(of_outcome(outcome, workspace))
+            if pdf:
+                tell(words("cli.check.written", path=str(pdf)))
         raise typer.Exit(EXIT_STATUS[outcome.verdict])

@@ -1,0 +1,114 @@
+"""Tables of declared figures, with their labels, units and rounding."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+
+from qcreport.records.findings import FigureTable, FigureValue, GroupTable, Listing, Missing
+from qcreport.records.kind import Figure
+from qcreport.records.outcome import Check, Computed
+from qcreport.records.runs import ALL
+from qcreport.records.text import Text, Value
+from qcreport.report.rounding import printed, told_apart
+from qcreport.wording import Speaker, worded
+
+_WIDEST_ROW = 7
+"""Figures side by side; a few groups with more than this are turned on their side."""
+_GROUPS_ACROSS = 5
+_MOST_TURNED = 20
+_SYMBOL_LENGTH = 5
+
+
+def with_unit(label: Value, figure: Figure | None, experiment: Computed) -> Value:
+    unit = {"content": experiment.inputs.unit, "percent": "%"}.get(figure.unit) if figure else None
+    return Text("common.and_then", first=label, second=unit) if unit else label
+
+
+def group_label(experiment: Computed) -> Text:
+    return experiment.kind.text(f"column.{experiment.kind.group}")
+
+
+def _chunks(count: int, most: int) -> Iterator[slice]:
+    """As few and as even as can be."""
+    parts = -(-count // most)
+    return (slice(start, end) for start, end in pairwise(count * i // parts for i in range(parts + 1)))
+
+
+def _by_design(value: FigureValue | None) -> bool:
+    return value is None or (isinstance(value, Missing) and value.by_design)
+
+
+class FigureTables:
+    """Makes one experiment's tables of figures, each with its notes."""
+
+    def __init__(self, experiment: Computed, checks: Sequence[Check], speaker: Speaker) -> None:
+        self._experiment, self._speaker = experiment, speaker
+        self._failed = {
+            (check.comparison.group, check.comparison.figure): check.comparison
+            for check in checks
+            if check.verdict == "fail"
+        }
+
+    def _cell(self, group: str | None, figure: Figure, figures: Mapping[str, FigureValue]) -> Value:
+        failed = self._failed.get((group, figure.name))
+        if failed and figure.style not in ("count", "flag") and failed.value == figures.get(figure.name):
+            return told_apart(failed, failed=True)[0]
+        return printed(figure, figures[figure.name], figures) if figure.name in figures else None
+
+    def _declared(self, names: Sequence[str], *, of_group: bool) -> list[Figure]:
+        kind = self._experiment.kind
+        return [kind.figure(name, of_group=of_group) or Figure(name) for name in names]
+
+    def _label(self, figure: Figure) -> Value:
+        return with_unit(self._experiment.label(figure.name), figure, self._experiment)
+
+    def _short(self, figure: Figure) -> Text:
+        short = self._experiment.kind.text(f"figure.{figure.name}.short")
+        relabelled = figure.name in self._experiment.findings.labels
+        return short if worded(short.key) and not relabelled else self._experiment.label(figure.name)
+
+    def of_experiment(self, table: FigureTable) -> tuple[Listing, list[Value]]:
+        figures = self._experiment.findings.figures
+        shown = [f for f in self._declared(table.names, of_group=False) if not _by_design(figures.get(f.name))]
+        rows = [[self._label(figure), self._cell(None, figure, figures)] for figure in shown]
+        header = [Text("report.head.characteristic"), Text("report.head.value")]
+        listing = Listing(table.caption or Text("report.caption.figures"), header, rows)
+        return listing, self._reasons([figures[figure.name] for figure in shown])
+
+    def of_groups(self, table: GroupTable) -> Iterator[tuple[Listing, list[Value]]]:
+        groups = {name: group.figures for name, group in self._experiment.findings.groups.items()}
+        declared = self._declared(table.names, of_group=True)
+        shown = [f for f in declared if not all(_by_design(figures.get(f.name)) for figures in groups.values())]
+        if not shown:
+            return
+        caption = table.caption or Text("report.caption.groups")
+        names, label = list(groups), group_label(self._experiment)
+        reasons = self._reasons([figures.get(figure.name) for figures in groups.values() for figure in shown])
+        unabridged = sum(self._short(figure) == self._experiment.label(figure.name) for figure in shown)
+        if names == [ALL] or (unabridged > _GROUPS_ACROSS and len(names) <= _MOST_TURNED):
+            for part in _chunks(len(names), _GROUPS_ACROSS):
+                header: list[Value] = [Text("report.head.characteristic")]
+                header += [
+                    Text("report.head.value") if n == ALL else Text("report.named", what=label, name=n)
+                    for n in names[part]
+                ]
+                rows = [[self._label(f), *(self._cell(name, f, groups[name]) for name in names[part])] for f in shown]
+                yield Listing(caption, header, rows), reasons
+            return
+        for part in _chunks(len(shown), _WIDEST_ROW):
+            header = [label, *(with_unit(self._short(figure), figure, self._experiment) for figure in shown[part])]
+            rows = [[name, *(self._cell(name, f, figures) for f in shown[part])] for name, figures in groups.items()]
+            yield Listing(caption, header, rows), [*self._legend(shown[part]), *reasons]
+
+    def _legend(self, figures: Sequence[Figure]) -> list[Value]:
+        """Spells out the columns that only a symbol heads."""
+        plain, entries = self._speaker.plain, []
+        for figure in figures:
+            short, label = self._short(figure), self._experiment.label(figure.name)
+            if short != label and len(plain(short)) <= _SYMBOL_LENGTH:
+                meaning = plain(label).removesuffix(" " + plain(short).lstrip("±"))
+                entries.append(Text("report.symbol", symbol=short, meaning=meaning))
+        return [Text("report.legend", entries=entries)] if entries else []
+
+    def _reasons(self, values: Sequence[FigureValue | None]) -> list[Value]:
+        reasons = {self._speaker.plain(value.reason): value.reason for value in values if isinstance(value, Missing)}
+        return [Text("report.dash", reasons=list(reasons.values()))] if reasons else []

@@ -1,0 +1,98 @@
+"""An experiment's raw data and what was left out of it."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from qcreport.records.findings import Listing
+from qcreport.records.outcome import Computed
+from qcreport.records.runs import Cell, Column, Measurement, Row, Table
+from qcreport.records.text import Digits, Text, Value
+from qcreport.report.writer import Writer
+from qcreport.stats.summary import decimal
+from qcreport.wording import TYPED_DIGITS
+
+_MOST_CHANNELS = 6
+_MOST_ACROSS = 6
+"""Replicates in columns of their own; more go into one cell."""
+_MOST_IN_A_CELL = 50
+
+
+def _cell(cell: Cell | None, column: Column, experiment: Computed) -> Value:
+    if isinstance(cell, Measurement):
+        length = len(cell.value.as_tuple().digits)
+        value = cell.value if length <= TYPED_DIGITS else Digits(cell.value, length)
+        if cell.censored:
+            return Text("report.number.censored", sign=cell.censored, value=value)
+        if cell.half_width is not None:
+            return Text("report.number.interval", value=value, half_width=cell.half_width)
+        return value
+    return experiment.kind.text(f"column.{column.name}.{cell}") if cell in column.choices else cell
+
+
+def _heading(column: Column, experiment: Computed) -> Value:
+    label = experiment.kind.text(f"column.{column.name}")
+    return Text("common.and_then", first=label, second=experiment.inputs.unit) if column.in_unit else label
+
+
+def _lines(rows: Sequence[Row]) -> str:
+    first, last = rows[0].line, rows[-1].line
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def _listing(
+    caption: Value, table: Table, rows: Sequence[Row], columns: Sequence[Column], experiment: Computed
+) -> Listing:
+    """Neighbouring rows that differ only in their replicate become one row."""
+    repeated = [column for column in columns if column.replicates]
+    folded = repeated[0] if len(repeated) == 1 and not table.channels else None
+    fixed = [column for column in columns if column is not folded]
+    channels = table.channels if len(table.channels) <= _MOST_CHANNELS else ()
+
+    def likeness(row: Row) -> object:
+        return ([row.cells.get(column.name) for column in fixed], row.excluded) if folded else id(row)
+
+    runs = [list(run) for _, run in groupby(rows, likeness)]
+    runs = [run[start : start + _MOST_IN_A_CELL] for run in runs for start in range(0, len(run), _MOST_IN_A_CELL)]
+    across = max(map(len, runs))
+    header: list[Value] = [Text("report.head.line"), *(_heading(column, experiment) for column in fixed)]
+    header += [decimal(channel).normalize() for channel in channels]
+    if folded and 1 < across <= _MOST_ACROSS:
+        label = _heading(folded, experiment)
+        header += [Text("report.replicate", label=label, number=number + 1) for number in range(across)]
+    elif folded:
+        # A column that follows the results, such as their half-width, stays after them.
+        header.insert(1 + columns.index(folded) if across == 1 else len(header), _heading(folded, experiment))
+    body = []
+    for run in runs:
+        cells: list[Value] = [_lines(run), *(_cell(run[0].cells.get(c.name), c, experiment) for c in fixed)]
+        cells += [decimal(value) for value in run[0].channels[: len(channels)]]
+        cells += [None] * (len(channels) - len(run[0].channels))
+        if folded:
+            values = [_cell(row.cells.get(folded.name), folded, experiment) for row in run]
+            if across == 1:
+                cells.insert(1 + columns.index(folded), values[0])
+            else:
+                cells += [*values, *[None] * (across - len(values))] if across <= _MOST_ACROSS else [values]
+        body.append([*cells, run[0].excluded] if run[0].excluded else cells)
+    return Listing(caption, [*header, Text("common.column.excluded")] if rows[0].excluded else header, body)
+
+
+def raw_data(writer: Writer, experiment: Computed) -> None:
+    kind = experiment.kind
+    for key, table in experiment.inputs.tables.items():
+        name = kind.text(f"table.{key}")
+        origin = Text("report.sheet_of", file=table.file, sheet=table.sheet) if table.sheet else table.file
+        notes: list[Value] = [Text("report.origin", origin=origin)]
+        if len(table.channels) > _MOST_CHANNELS:
+            ends = [decimal(end).normalize() for end in (min(table.channels), max(table.channels))]
+            notes.append(Text("report.channels", count=len(table.channels), lower=ends[0], upper=ends[1]))
+        for caption, rows in ((name, table.rows), (Text("report.caption.excluded", table=name), table.excluded)):
+            if rows:
+                columns = [c for c in kind.tables[key].columns if any(c.name in row.cells for row in rows)]
+                listing = _listing(caption, table, rows, columns, experiment)
+                writer.table(listing, notes=notes if rows is table.rows else (), whole=rows is table.excluded)
+    for key, spectrum in experiment.inputs.spectra.items():
+        writer.paragraph(Text("report.spectrum", name=kind.text(f"table.{key}"), count=len(spectrum.x)))
+    rejections = [[each.what, each.reason] for each in experiment.findings.rejections]
+    header = [Text("report.head.rejected"), Text("common.column.excluded")]
+    writer.table(Listing(Text("report.caption.rejected"), header, rejections), whole=True)

@@ -1,0 +1,163 @@
+"""A document's parts as reportlab flowables."""
+
+from collections.abc import Iterator
+from io import BytesIO
+
+from reportlab.lib.colors import Color, black
+from reportlab.lib.utils import ImageReader
+from reportlab.platypus import CondPageBreak, Flowable, HRFlowable, Image, KeepTogether, Spacer
+
+from qcreport.records.issuance import Meaning, Slot
+from qcreport.report import document as model
+from qcreport.report import fonts
+from qcreport.report.charts import draw
+from qcreport.report.pdf.tables import grid_flowables, padding, table
+from qcreport.report.pdf.text import HEIGHT, WIDTH, paragraph
+from qcreport.wording import Rich, Span
+
+STAMP_WIDTH, STAMP_HEIGHT = 216, 66
+_LOGO_WIDTH, _LOGO_HEIGHT = 150, 46
+_UNSPLIT_ROWS = 12
+_ROOM_FOR_A_START = 110
+_ROOM_WORTH_KEEPING = 0.62
+"""A page break is skipped when this share of the page is still empty: the summary has run over on to it."""
+
+
+class Bookmark(Flowable):
+    def __init__(self, text: Rich, level: int) -> None:
+        super().__init__()
+        self._title, self._level = "".join(span.text for span in text), level
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        return 0, 0
+
+    def draw(self) -> None:
+        key = str(id(self))
+        self.canv.bookmarkHorizontal(key, 0, 30)
+        self.canv.addOutlineEntry(fonts.printable(self._title), key, self._level, closed=True)
+
+
+class StampSpace(Flowable):
+    """Notes where it lands, so that the signature's stamp can be put there."""
+
+    def __init__(self, signature: model.Signature, slots: dict[Meaning, Slot]) -> None:
+        super().__init__()
+        self._signature, self._slots = signature, slots
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        return STAMP_WIDTH, STAMP_HEIGHT + 6
+
+    def draw(self) -> None:
+        canvas = self.canv
+        left, bottom = map(round, canvas.absolutePosition(0, 3))
+        box = (left, bottom, left + STAMP_WIDTH, bottom + STAMP_HEIGHT)
+        self._slots[self._signature.meaning] = Slot(canvas.getPageNumber() - 1, box)
+        canvas.setStrokeColor(Color(0.6, 0.6, 0.6))
+        canvas.setLineWidth(0.5)
+        canvas.setDash(2, 2)
+        canvas.rect(3, 6, STAMP_WIDTH - 6, STAMP_HEIGHT - 6)
+        note = paragraph(self._signature.placeholder, "placeholder")
+        _, height = note.wrap(STAMP_WIDTH - 20, STAMP_HEIGHT)
+        note.drawOn(canvas, 10, 3 + (STAMP_HEIGHT - height) / 2)
+
+
+class Story:
+    def __init__(self, document: model.Document) -> None:
+        self._document = document
+        self.slots: dict[Meaning, Slot] = {}
+
+    def flowables(self) -> Iterator[Flowable]:
+        """A heading stays with what follows it; a short table, a picture or a formula stays whole."""
+        headings: list[Flowable] = []
+        for part in self._document.parts:
+            own = self._of(part)
+            if isinstance(part, model.Heading):
+                headings += own
+                continue
+            short = isinstance(part, model.Grid) and len(part.rows) <= _UNSPLIT_ROWS
+            if short or isinstance(part, model.Picture | model.Equation | model.Signature | model.End):
+                yield KeepTogether([*headings, *own])
+            else:
+                if headings or isinstance(part, model.Grid):
+                    yield CondPageBreak(_ROOM_FOR_A_START + 12 * len(headings))
+                yield from (*headings, *own)
+            headings = []
+        yield from headings
+
+    def _of(self, part: model.Part) -> list[Flowable]:
+        match part:
+            case model.Letterhead():
+                return [self._letterhead(part)]
+            case model.Title():
+                below = [paragraph(line, "subtitle") for line in part.below]
+                return [Bookmark(part.text, 0), paragraph(part.text, "title"), *below, Spacer(0, 6)]
+            case model.Heading():
+                return [paragraph(part.text, f"heading{part.level}"), Bookmark(part.text, part.level - 1)]
+            case model.Prose():
+                return [paragraph(part.text, part.style, bullet="!" if part.style == "warning" else None)]
+            case model.Facts():
+                rows = [[paragraph(name, "plain"), paragraph(value, "plain")] for name, value in part.rows]
+                lines = ("LINEBELOW", (0, 0), (-1, -1), 0.3, Color(0.7, 0.7, 0.7))
+                gutter = ("RIGHTPADDING", (0, 0), (0, -1), 8)
+                widths = [0.36 * WIDTH, 0.64 * WIDTH]
+                return [table(rows, widths, *padding(0, 2), lines, gutter, splitInRow=20, spaceAfter=7)]
+            case model.Conclusion():
+                return [self._conclusion(part)]
+            case model.Grid():
+                return [*grid_flowables(part), Spacer(0, 5 if part.notes else 0)]
+            case model.Equation():
+                row = [paragraph(part.formula, "centred"), paragraph((Span(part.number),), "right")]
+                middle = ("VALIGN", (0, 0), (-1, -1), "MIDDLE")
+                return [table([row], [WIDTH - 34, 34], *padding(0, 2.5), middle), paragraph(part.where, "where")]
+            case model.Picture():
+                return [
+                    Spacer(0, 4),
+                    draw(part.chart, self._document.speaker, WIDTH),
+                    paragraph(part.caption, "picture"),
+                ]
+            case model.Signature():
+                return [Spacer(0, 12), *self._signature(part)]
+            case model.PageBreak():
+                return [CondPageBreak(_ROOM_WORTH_KEEPING * HEIGHT)]
+            case model.End():
+                line = HRFlowable("40%", thickness=0.8, color=black, spaceBefore=12, spaceAfter=4)
+                return [line, paragraph(part.text, "centred")]
+
+    def _signature(self, signature: model.Signature) -> list[Flowable]:
+        return [
+            paragraph(signature.heading, "strong"),
+            paragraph(signature.role, "plain"),
+            StampSpace(signature, self.slots),
+            paragraph(signature.name, "plain"),
+        ]
+
+    def _letterhead(self, letterhead: model.Letterhead) -> Flowable:
+        left: list[Flowable] = []
+        if letterhead.logo:
+            width, height = ImageReader(BytesIO(letterhead.logo)).getSize()
+            scale = min(_LOGO_WIDTH / width, _LOGO_HEIGHT / height)
+            left += [Image(BytesIO(letterhead.logo), width * scale, height * scale, hAlign="LEFT"), Spacer(0, 4)]
+        for index, line in enumerate(letterhead.laboratory):
+            left.append(paragraph(line, "where" if index else "headline"))
+        right = self._signature(letterhead.approval) if letterhead.approval else []
+        gutter = ("RIGHTPADDING", (0, 0), (0, 0), 18)
+        widths = [WIDTH - STAMP_WIDTH, STAMP_WIDTH]
+        return table([[left or "", right or ""]], widths, *padding(0, 0), gutter, splitInRow=20)
+
+    def _conclusion(self, conclusion: model.Conclusion) -> Flowable:
+        rows = [
+            [paragraph(conclusion.headline, "headline")],
+            *([paragraph(p, "plain", 9)] for p in conclusion.paragraphs),
+        ]
+        return table(
+            rows,
+            [WIDTH],
+            *padding(8, 1),
+            ("TOPPADDING", (0, 0), (0, 0), 6),
+            ("BOTTOMPADDING", (0, 0), (0, 0), 3),
+            ("BOTTOMPADDING", (0, -1), (0, -1), 6),
+            ("BOX", (0, 0), (-1, -1), 0.8 if conclusion.verdict == "pass" else 2, black),
+            splitInRow=20,
+            spaceBefore=3,
+            spaceAfter=7,
+        )

@@ -1,0 +1,135 @@
+"""How figures are rounded for print: half up, in decimal. Nothing rounded is ever stored or judged."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+from qcreport.records.findings import Comparison, FigureValue, Missing
+from qcreport.records.kind import Figure
+from qcreport.records.text import (
+    Digits,
+    Estimate,
+    Language,
+    Number,
+    Places,
+    Printed,
+    Probability,
+    Uncertainty,
+    Value,
+)
+from qcreport.stats.summary import decimal
+from qcreport.wording import NOTHING, TYPED_DIGITS, numeral
+
+_WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
+_SMALLEST_P = Decimal("0.0001")
+_MOST_DIGITS = 31
+
+
+def to_place(number: Decimal, exponent: int) -> Decimal:
+    return number.quantize(Decimal(1).scaleb(exponent), context=_WIDE)
+
+
+def to_digits(number: Decimal, digits: int) -> Decimal:
+    if not number:
+        return Decimal(0)
+    rounded = to_place(number, number.adjusted() - digits + 1)
+    return to_place(rounded, rounded.adjusted() - digits + 1)  # 9.96 to two digits is 10, not 10.0.
+
+
+def _length(number: Decimal) -> int:
+    return len(number.as_tuple().digits)
+
+
+@dataclass(frozen=True, slots=True)
+class Rounding:
+    two_digits_up_to: int = 3
+
+    def place_of(self, error: Decimal) -> int:
+        """Where an error ends. Decided before rounding, so that 0.95 becomes 1.0 and its value keeps a decimal."""
+        first = error.as_tuple().digits[0]
+        return error.adjusted() - (first <= self.two_digits_up_to)
+
+    def __call__(self, printed: Printed, language: Language) -> str:
+        value = decimal(printed.value)
+        if not value.is_finite():
+            return NOTHING
+        match printed:
+            case Digits(digits=digits):
+                value = to_digits(value, digits)
+            case Places(places=places):
+                value = _never_quite_one(value, places)
+            case Uncertainty():
+                value = to_place(value, self.place_of(value)) if value else Decimal(0)
+            case Probability():
+                return (
+                    f"< {numeral(_SMALLEST_P, language)}" if value < _SMALLEST_P else self(Digits(value, 2), language)
+                )
+            case Estimate(error=error, interval=interval):
+                spread = decimal(error)
+                usable = spread and spread.is_finite()
+                value = to_place(value, self.place_of(spread)) if usable else _as_typed(value, 4)
+                if interval:
+                    return f"{numeral(value, language)}\u00a0±\u00a0{self(Uncertainty(error), language)}"
+        return numeral(value, language)
+
+
+def _as_typed(value: Decimal, digits: int) -> Decimal:
+    return value if _length(value) <= 10 else to_digits(value, digits)
+
+
+def _never_quite_one(value: Decimal, places: int) -> Decimal:
+    """A coefficient of 0.999996 gets another place, since 1.00000 would claim a perfect fit."""
+    while 4 <= places < 12 and abs(value) < 1 == abs(to_place(value, -places)):
+        places += 1
+    return to_place(value, -places)
+
+
+def printed(figure: Figure, value: FigureValue, beside: Mapping[str, FigureValue]) -> Value:
+    """A figure as its declaration wants it printed. `beside` are the figures of the same group."""
+    if isinstance(value, Missing):
+        return None
+    if not isinstance(value, Number):
+        return [printed(figure, item, {}) if isinstance(item, Number) else item for item in value]
+    if figure.style in ("count", "flag"):
+        return value
+    error = beside.get(figure.error or "")
+    if isinstance(error, Number) and error:
+        return Estimate(value, error)
+    if figure.style == "typed":
+        number = decimal(value)
+        return (
+            number
+            if isinstance(value, Decimal) and _length(number) <= TYPED_DIGITS
+            else _as_typed(number, figure.digits)
+        )
+    if figure.style == "places":
+        return Places(value, figure.digits)
+    if figure.style == "digits":
+        return Digits(value, figure.digits)
+    return Uncertainty(value) if figure.style == "uncertainty" else Probability(value)
+
+
+def told_apart(comparison: Comparison, failed: bool) -> tuple[Value, Value]:
+    """A value and its limit, with as many digits as it takes for the printed pair to bear the verdict out."""
+    value, limit = (None if isinstance(n, Missing) else decimal(n) for n in (comparison.value, comparison.limit))
+    if value is None or limit is None or not (value.is_finite() and limit.is_finite()):
+        return _short(value, 3), _short(limit, 3)
+    # Against a limit of 0.999, three digits would show every good value as 1.00.
+    least = _length(limit.normalize()) + 2 if 0.9 <= limit < 1 and _length(limit.normalize()) < 7 else 3
+    for digits in range(least, _MOST_DIGITS + 1):
+        found, allowed = _short(value, digits), _short(limit, digits)
+        assert found is not None and allowed is not None
+        size = decimal(found.value).copy_abs() if comparison.magnitude else decimal(found.value)
+        if (size > allowed.value if comparison.bound == "max" else size < allowed.value) == failed:
+            break
+    return found, allowed
+
+
+def _short(number: Decimal | None, digits: int) -> Digits | None:
+    """A short number stays exact, and keeps its own trailing zeros; a long one is rounded."""
+    if number is None or not number.is_finite():
+        return None
+    exact = _length(number.normalize(_WIDE))
+    if exact <= digits + 2:
+        return Digits(number, max(exact, min(_length(number), digits)))
+    return Digits(to_digits(number, digits), digits)
