@@ -6,6 +6,7 @@ from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from qcreport.records.base import Record
 from qcreport.records.findings import Block, Findings
+from qcreport.records.outline import BASE_OUTLINE
 from qcreport.records.rules import Norms
 from qcreport.records.runs import Table, TableSpec
 from qcreport.records.spectra import Spectrum
@@ -91,6 +92,8 @@ class Kind(Generic[OptionsT]):
     """The column whose wording says what a group is."""
     spectra: Sequence[str] = ()
     """The keys that name a spectrum file, worded as tables are."""
+    outline: str = BASE_OUTLINE
+    """The report's outline for a study that names none and has only kinds that agree on it."""
     side_by_side: Callable[[Sequence[Peer]], Sequence[Block]] | None = None
     """A further section for a study with several experiments of this kind; no blocks, no section."""
 

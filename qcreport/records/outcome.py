@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 from qcreport.records.findings import Block, Comparison, Findings
 from qcreport.records.kind import Inputs, Kind
+from qcreport.records.outline import BASE_OUTLINE
 from qcreport.records.rules import RuleFile
 from qcreport.records.study import Study
 from qcreport.records.text import Remark, Text, Value
@@ -71,3 +72,9 @@ class Outcome:
     verdict: Verdict
     warnings: Sequence[Remark]
     side_by_side: Sequence[SideBySide] = ()
+
+    @property
+    def outline(self) -> str:
+        """The name of the report's outline."""
+        wanted = {experiment.kind.outline for experiment in self.experiments.values()}
+        return self.study.outline or (wanted.pop() if len(wanted) == 1 else BASE_OUTLINE)

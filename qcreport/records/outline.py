@@ -10,6 +10,7 @@ from qcreport.records.text import Invalid, Language, Text
 Section: TypeAlias = Literal[
     "subject", "conclusion", "summary", "page-break", "work", "equipment", "experiments", "decision-rule", "provenance"
 ]
+BASE_OUTLINE = "validation"
 ESSENTIAL: tuple[Section, ...] = ("subject", "conclusion", "summary", "equipment", "experiments", "decision-rule")
 
 

@@ -79,8 +79,8 @@ class Study(Record):
     matrix: Name | None = None
     language: Language | None = None
     """The report's language; by default that of the messages."""
-    outline: Name = "validation"
-    """The report's outline: a shipped one, or one in the workspace's `templates` folder."""
+    outline: Name | None = None
+    """The report's outline: a shipped one, or one in the workspace's `templates` folder. By default its kinds' own."""
     rules: tuple[Name, ...] = ()
     """Shipped or workspace names, or paths beside the study."""
     confidence: Annotated[float, Field(gt=0.5, le=0.9999)] = 0.95

@@ -26,7 +26,7 @@ class Overview:
 
 def of_outcome(outcome: Outcome, workspace: Workspace) -> Overview:
     """The figures, the checks, the warnings, and last, where the eye stops, the conclusion."""
-    speaker = stationery(workspace, user_language(), outcome.study.outline).speaker
+    speaker = stationery(workspace, user_language(), outcome.outline).speaker
     items: list[Value | Listing] = [outcome.study.title, ""]
     by_experiment = checks.by_experiment(outcome)
     for name, experiment in outcome.experiments.items():

@@ -11,6 +11,7 @@ from qcreport.intake.outlines import merged, read_logo
 from qcreport.records.findings import Listing, Paragraph, Subheading
 from qcreport.records.issuance import Attachment, Issuance, Rendered
 from qcreport.records.outcome import Outcome
+from qcreport.records.outline import BASE_OUTLINE
 from qcreport.records.result import Result
 from qcreport.records.text import Language, Text, Value
 from qcreport.report.compose import compose
@@ -22,8 +23,6 @@ from qcreport.wording import user_language
 from qcreport.workflow.attachments import pack
 from qcreport.workflow.results import language_of, result_of
 from qcreport.workflow.workspace import Workspace
-
-BASE_OUTLINE = "validation"
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +61,7 @@ def document_of(
     outcome: Outcome, workspace: Workspace, issuance: Issuance | None = None, language: Language | None = None
 ) -> Document:
     """Without an issuance, a draft."""
-    return compose(outcome, stationery(workspace, language_of(outcome, language), outcome.study.outline), issuance)
+    return compose(outcome, stationery(workspace, language_of(outcome, language), outcome.outline), issuance)
 
 
 def render(
