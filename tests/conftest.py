@@ -6,6 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from qcreport.cli import run
+from qcreport.workflow.sources import check_study
+from qcreport.workflow.workspace import Workspace
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, max_examples=60, deadline=None, suppress_health_check=list(HealthCheck)
@@ -56,3 +58,27 @@ def cli(capsys):
         return Ran(status, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def outcome_of(tmp_path):
+    """Checks a study of one experiment, `e`. Tables and the rule file are given as text; options as keywords."""
+
+    def check(kind, data, rules=None, study=None, tables=None, **options):
+        files = {f"{name}.csv": text.encode() for name, text in {"data": data, **(tables or {})}.items()}
+        experiment = {"kind": kind, **{name.removesuffix(".csv"): name for name in files}, **options}
+        content = {"title": "Test", "analyte": "X", "unit": "mg/L", "experiments": {"e": experiment}}
+        if rules is not None:
+            files["rules.toml"] = f'title = "Limits"\nsource = "Set for this test"\n{rules}'.encode()
+            content["rules"] = ["rules.toml"]
+        return check_study(content | (study or {}), Workspace(tmp_path / "workspace"), files)
+
+    return check
+
+
+@pytest.fixture
+def result_for(outcome_of):
+    """As `outcome_of`, but gives the JSON result."""
+    from qcreport.workflow.results import result_of
+
+    return lambda *arguments, **options: result_of(outcome_of(*arguments, **options))

@@ -99,14 +99,14 @@ class Study(Record):
     notes: Prose | None = None
     experiments: Annotated[dict[Name, Experiment], Field(min_length=1)]
 
-    @field_validator("dates", mode="before")
+    @field_validator("dates", mode="before", json_schema_input_type=tuple[date, date] | tuple[date] | date | None)
     @classmethod
     def _one_day(cls, value: Any) -> Any:
         if isinstance(value, date | str):
             return (value, value)
         return (value[0], value[0]) if isinstance(value, list) and len(value) == 1 else value
 
-    @field_validator("rules", "analysts", mode="before")
+    @field_validator("rules", "analysts", mode="before", json_schema_input_type=tuple[Name, ...] | Name)
     @classmethod
     def _one_name(cls, value: Any) -> Any:
         return (value,) if isinstance(value, str) else value
