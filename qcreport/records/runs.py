@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
-from pydantic import SkipValidation
+from pydantic import GetPydanticSchema, SkipValidation
+from pydantic_core import core_schema
 
 from qcreport.records.base import Record
 from qcreport.records.text import Place, Remark
@@ -103,6 +104,10 @@ class Row:
         return self.number(column) if column in self.cells else None
 
 
+# pydantic cannot follow the recursive type of a text's values, and has no need to.
+_AS_GIVEN = GetPydanticSchema(lambda source, _: core_schema.is_instance_schema(source))
+
+
 class Table(Record):
     """The runs of one table, in the file's order."""
 
@@ -115,7 +120,7 @@ class Table(Record):
     excluded: SkipValidation[tuple[Row, ...]] = ()
     channels: tuple[float, ...] = ()
     """In the file's order."""
-    warnings: SkipValidation[tuple[Remark, ...]] = ()
+    warnings: tuple[Annotated[Remark, _AS_GIVEN], ...] = ()
 
     def has(self, column: str) -> bool:
         return column in self.headers
