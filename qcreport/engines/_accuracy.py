@@ -1,7 +1,7 @@
 """Found against known contents: the figures, formulas and charts of every kind that determines known samples."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any
@@ -11,7 +11,7 @@ from qcreport.records.charts import Axis, Band, Chart, Panel, Points, Rule, Seri
 from qcreport.records.findings import Block, FigureTable, FigureValue, Findings, Group, GroupTable, Missing
 from qcreport.records.kind import Figure, Inputs
 from qcreport.records.rules import Norms
-from qcreport.records.text import Text
+from qcreport.records.text import Number, Text
 from qcreport.stats.summary import mean, percent, root_mean_square, summarise
 
 FIGURES = (
@@ -36,7 +36,8 @@ FORMULAS = tuple(Text(f"common.formula.{name}") for name in ("error", "rmsep", "
 _OF_ERROR = ("error", "abs_error", "error_percent", "recovery_percent", "significant")
 _NO_INTERVAL = Missing(Text("common.missing.no_interval"), by_design=True)
 _MAX_NAMED_POINTS = 20
-_CORRIDOR_STEPS = 24
+_CORRIDOR_STEPS = 60
+_WIDE_RANGE = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,12 +125,31 @@ def _chart(samples: Mapping[str, Determination], inputs: Inputs[Any]) -> Iterato
     bands = list(corridor(inputs.norms, min(contents), max(contents)))
     notes = names if len(names) <= _MAX_NAMED_POINTS else ()
     label = Text("common.chart.error_with_interval" if any(half_widths) else "common.chart.error")
-    series: list[Series] = [*bands, Rule(0), Points(contents, errors, label, half_widths=half_widths, notes=notes)]
+    marks = Points(contents, errors, label, half_widths=half_widths, notes=notes)
+    panels = [Panel(Axis(with_unit(Text("common.figure.error.short"), inputs.unit)), [*bands, Rule(0), marks])]
+    if 0 < _WIDE_RANGE * min(contents) < max(contents):
+        panels = [replace(panels[0], height=0.75), _relative(bands, marks)]
     yield Chart(
         Text("common.chart.errors_and_norm" if bands else "common.chart.errors"),
         Axis(with_unit(Text("common.figure.reference"), inputs.unit)),
-        [Panel(Axis(with_unit(Text("common.figure.error.short"), inputs.unit)), series)],
+        panels,
     )
+
+
+def _relative(bands: Sequence[Band], marks: Points) -> Panel:
+    """Over a wide range the low end can be seen only in per cent."""
+
+    def shares(contents: Sequence[Number], values: Sequence[Number]) -> list[float]:
+        return [100 * float(value) / float(content) for content, value in zip(contents, values, strict=True)]
+
+    series: list[Series] = []
+    start = float(min(marks.x)) * 0.9  # An absolute norm grows without bound towards zero.
+    for band in bands:
+        if kept := [(x, limit) for x, limit in zip(band.x, band.upper, strict=True) if x >= start]:
+            x, limits = zip(*kept, strict=True)
+            series.append(replace(band, x=x, lower=[-share for share in shares(x, limits)], upper=shares(x, limits)))
+    series += [Rule(0), replace(marks, y=shares(marks.x, marks.y), half_widths=shares(marks.x, marks.half_widths))]
+    return Panel(Axis(with_unit(Text("common.figure.error_percent.short"), "%")), series, 0.6)
 
 
 def corridor(norms: Norms, lowest: Decimal, highest: Decimal) -> Iterator[Band]:

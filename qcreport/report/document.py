@@ -72,7 +72,7 @@ class Grid:
     header: Sequence[Rich]
     rows: Sequence[Sequence[Rich]]
     numeric: frozenset[int] = frozenset()
-    """The columns that hold numbers."""
+    """The columns that hold numbers, flags or short codes."""
     flagged: frozenset[int] = frozenset()
     """The rows that need attention. Their text says why."""
     notes: Sequence[Rich] = ()

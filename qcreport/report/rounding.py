@@ -44,10 +44,16 @@ def _length(number: Decimal) -> int:
 class Rounding:
     two_digits_up_to: int = 3
 
-    def place_of(self, error: Decimal) -> int:
-        """Where an error ends. Decided before rounding, so that 0.95 becomes 1.0 and its value keeps a decimal."""
-        first = error.as_tuple().digits[0]
-        return error.adjusted() - (first <= self.two_digits_up_to)
+    def place_of(self, error: Number, value: Number | None = None) -> int:
+        """Where an error ends. Decided before rounding, so that 0.95 becomes 1.0 and its value keeps a decimal.
+
+        Typed numbers gain no digits: 83.3 ± 0.3 does not become 83.30 ± 0.30.
+        """
+        size = decimal(error)
+        place = size.adjusted() - (size.as_tuple().digits[0] <= self.two_digits_up_to)
+        if isinstance(error, Decimal) and isinstance(value, Decimal | None):
+            return max(place, min(int(n.as_tuple().exponent) for n in (error, value) if n is not None))
+        return place
 
     def __call__(self, printed: Printed, language: Language) -> str:
         value = decimal(printed.value)
@@ -59,17 +65,19 @@ class Rounding:
             case Places(places=places):
                 value = _never_quite_one(value, places)
             case Uncertainty():
-                value = to_place(value, self.place_of(value)) if value else Decimal(0)
+                value = to_place(value, self.place_of(printed.value)) if value else Decimal(0)
             case Probability():
                 return (
                     f"< {numeral(_SMALLEST_P, language)}" if value < _SMALLEST_P else self(Digits(value, 2), language)
                 )
             case Estimate(error=error, interval=interval):
                 spread = decimal(error)
-                usable = spread and spread.is_finite()
-                value = to_place(value, self.place_of(spread)) if usable else _as_typed(value, 4)
+                if not (spread and spread.is_finite()):
+                    return numeral(_as_typed(value, 4), language)
+                place = self.place_of(error, printed.value)
+                value = to_place(value, place)
                 if interval:
-                    return f"{numeral(value, language)}\u00a0±\u00a0{self(Uncertainty(error), language)}"
+                    return f"{numeral(value, language)}\u00a0±\u00a0{numeral(to_place(spread, place), language)}"
         return numeral(value, language)
 
 
@@ -114,9 +122,7 @@ def told_apart(comparison: Comparison, failed: bool) -> tuple[Value, Value]:
     value, limit = (None if isinstance(n, Missing) else decimal(n) for n in (comparison.value, comparison.limit))
     if value is None or limit is None or not (value.is_finite() and limit.is_finite()):
         return _short(value, 3), _short(limit, 3)
-    # Against a limit of 0.999, three digits would show every good value as 1.00.
-    least = _length(limit.normalize()) + 2 if 0.9 <= limit < 1 and _length(limit.normalize()) < 7 else 3
-    for digits in range(least, _MOST_DIGITS + 1):
+    for digits in range(3, _MOST_DIGITS + 1):
         found, allowed = _short(value, digits), _short(limit, digits)
         assert found is not None and allowed is not None
         size = decimal(found.value).copy_abs() if comparison.magnitude else decimal(found.value)
@@ -132,4 +138,6 @@ def _short(number: Decimal | None, digits: int) -> Digits | None:
     exact = _length(number.normalize(_WIDE))
     if exact <= digits + 2:
         return Digits(number, max(exact, min(_length(number), digits)))
+    if 0.99 < number < 1:  # A coefficient near 1 is read by what follows its nines.
+        digits = min(max(digits, -(1 - number).adjusted() + 1), exact)
     return Digits(to_digits(number, digits), digits)

@@ -14,6 +14,7 @@ from qcreport.wording import Speaker
 MAX_PRINTED_ROWS = 1000
 """A longer table is cut to `SAMPLE_ROWS`, with a note; all of it is in the attachments."""
 SAMPLE_ROWS = 100
+_SHORT_NAME = 7
 
 
 def speaker_for(outline: Outline, language: Language) -> Speaker:
@@ -23,7 +24,7 @@ def speaker_for(outline: Outline, language: Language) -> Speaker:
 def _is_number(value: Value) -> bool:
     if isinstance(value, Text):
         return value.key.startswith("report.number.")
-    return isinstance(value, Number | Printed) and not isinstance(value, bool)
+    return isinstance(value, Number | Printed) or (isinstance(value, str) and len(value) <= _SHORT_NAME)
 
 
 class Writer:

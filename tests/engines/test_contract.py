@@ -1,6 +1,7 @@
 """What every kind promises, tried on its shipped example."""
 
 import copy
+import math
 import random
 from dataclasses import replace
 from decimal import Context, Decimal, localcontext
@@ -40,7 +41,7 @@ def scalars(kind, findings):
     """Each single-valued figure with its declaration."""
     owners = [(None, findings.figures), *((name, group.figures) for name, group in findings.groups.items())]
     return {
-        (group, kind.figure(name, of_group=group is not None)): float(value) if isinstance(value, Number) else None
+        (group, kind.figure(name, of_group=group is not None)): float(value) if isinstance(value, Number) else math.nan
         for group, figures in owners
         for name, value in figures.items()
         if isinstance(value, Number | Missing)
@@ -104,7 +105,7 @@ def test_row_order_does_not_matter(kind):
         return tuple(sorted(mixed, key=lambda row: first[row.text(kind.group)]) if kind.name in ORDERED else mixed)
 
     again = computed(kind, with_rows(experiment.inputs, shuffled))
-    assert scalars(kind, again) == pytest.approx(scalars(kind, experiment.findings), rel=1e-8, abs=1e-12)
+    assert scalars(kind, again) == pytest.approx(scalars(kind, experiment.findings), rel=1e-8, abs=1e-12, nan_ok=True)
 
 
 class ScaledNorms:
@@ -140,6 +141,6 @@ def test_the_scale_of_the_unit_does_not_matter(kind):
     inputs = replace(with_rows(experiment.inputs, rescaled), norms=ScaledNorms(experiment.inputs.norms, scale))
     before, after = scalars(kind, experiment.findings), scalars(kind, computed(kind, inputs))
     for (group, figure), value in before.items():
-        if figure.unit != "other" and value is not None:
+        if figure.unit != "other" and not math.isnan(value):
             factor = float(scale) if figure.unit == "content" else 1
             assert after[group, figure] / factor == pytest.approx(value, rel=1e-7, abs=1e-12), (group, figure.name)

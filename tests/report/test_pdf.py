@@ -95,7 +95,7 @@ def test_users_text_stays_text(outcome_of, workspace):
 def test_a_long_table_repeats_its_header(outcome_of, workspace):
     data = "sample,reference,found\n" + "".join(f"s{i},{i},{i}.1\n" for i in range(1, 151))
     texts = pages(render(outcome_of("trueness", data), workspace))
-    holding = [text for text in texts if re.search(r"\d+ s\d+ \d+ \d+\.1", text)]
+    holding = [text for text in texts if re.search(r"\d+ s\d+ \d+ \d+\.1 \d+ s", text)]
     assert len(holding) > 2
     assert all("File row" in text for text in holding)
 

@@ -18,6 +18,7 @@ from qcreport.report.rounding import Rounding, told_apart
         (Estimate(2.675, 0.125, interval=True), "2.68 ± 0.13"),
         (Estimate(-0.004, 0.5), "0.0"),
         (Estimate(Decimal("5.10"), 0), "5.10"),
+        (Estimate(Decimal("83.3"), Decimal("0.3"), interval=True), "83.3 ± 0.3"),
         (Uncertainty(0.25), "0.25"),
         (Uncertainty(0.45), "0.5"),
         (Digits(9.96, 2), "10"),

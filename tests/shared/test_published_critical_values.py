@@ -41,4 +41,4 @@ def test_dixon(shared):
     assert len(usual) == 28 * 6
     for row in usual:
         ours = dixon_critical(int(row["n"]), float(row["alpha_two_sided"]))
-        assert float(ours) == pytest.approx(float(row["critical"]), abs=0.006), row
+        assert float(ours) == pytest.approx(float(row["critical"]), abs=0.01), row

@@ -8,7 +8,7 @@ from decimal import Decimal
 from qcreport.records.charts import Axis
 from qcreport.records.text import Digits, Value
 
-_PADDING = 0.04
+_PADDING = 0.05
 
 
 @dataclass(frozen=True, slots=True)

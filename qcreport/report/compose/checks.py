@@ -120,7 +120,7 @@ def all_checks(experiment: Computed, checks: Sequence[Check], speaker: Speaker) 
             basis = check.reason or comparison.basis
             if alone:
                 basis = Text("report.basis_and_source", basis=basis, source=source) if basis else source
-            margin = None if check.margin is None else Digits(check.margin, min(2, len(check.margin.as_tuple().digits)))
+            margin = None if check.margin is None else Digits(check.margin, min(3, len(check.margin.as_tuple().digits)))
             rows.append(
                 [label if alone else _group(check, experiment), *_value_and_norm(check), margin, basis, _verdict(check)]
             )

@@ -106,6 +106,8 @@ class FigureTables:
             short, label = self._short(figure), self._experiment.label(figure.name)
             if short != label and len(plain(short)) <= _SYMBOL_LENGTH:
                 meaning = plain(label).removesuffix(" " + plain(short).lstrip("±"))
+                if self._speaker.language == "ru" and meaning[1:2].islower():
+                    meaning = meaning[0].lower() + meaning[1:]
                 entries.append(Text("report.symbol", symbol=short, meaning=meaning))
         return [Text("report.legend", entries=entries)] if entries else []
 

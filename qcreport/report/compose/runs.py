@@ -29,8 +29,10 @@ def _cell(cell: Cell | None, column: Column, experiment: Computed) -> Value:
     return experiment.kind.text(f"column.{column.name}.{cell}") if cell in column.choices else cell
 
 
-def _heading(column: Column, experiment: Computed) -> Value:
+def _heading(column: Column, experiment: Computed, replicate: int = 0) -> Value:
     label = experiment.kind.text(f"column.{column.name}")
+    if replicate:
+        label = Text("report.replicate", label=label, number=replicate)
     return Text("common.and_then", first=label, second=experiment.inputs.unit) if column.in_unit else label
 
 
@@ -57,8 +59,7 @@ def _listing(
     header: list[Value] = [Text("report.head.line"), *(_heading(column, experiment) for column in fixed)]
     header += [decimal(channel).normalize() for channel in channels]
     if folded and 1 < across <= _MOST_ACROSS:
-        label = _heading(folded, experiment)
-        header += [Text("report.replicate", label=label, number=number + 1) for number in range(across)]
+        header += [_heading(folded, experiment, number + 1) for number in range(across)]
     elif folded:
         # A column that follows the results, such as their half-width, stays after them.
         header.insert(1 + columns.index(folded) if across == 1 else len(header), _heading(folded, experiment))

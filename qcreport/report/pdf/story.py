@@ -1,6 +1,6 @@
 """A document's parts as reportlab flowables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from io import BytesIO
 
 from reportlab.lib.colors import Color, black
@@ -18,7 +18,8 @@ from qcreport.wording import Rich, Span
 STAMP_WIDTH, STAMP_HEIGHT = 216, 66
 _LOGO_WIDTH, _LOGO_HEIGHT = 150, 46
 _UNSPLIT_ROWS = 12
-_ROOM_FOR_A_START = 110
+_UNSPLIT_LETTERS = 600
+_ROOM_FOR_A_START = 90
 _ROOM_WORTH_KEEPING = 0.62
 """A page break is skipped when this share of the page is still empty: the summary has run over on to it."""
 
@@ -61,28 +62,37 @@ class StampSpace(Flowable):
         note.drawOn(canvas, 10, 3 + (STAMP_HEIGHT - height) / 2)
 
 
+def _stays_whole(part: model.Part) -> bool:
+    if isinstance(part, model.Grid):
+        return len(part.rows) <= _UNSPLIT_ROWS
+    if isinstance(part, model.Prose):
+        return sum(len(span.text) for span in part.text) <= _UNSPLIT_LETTERS
+    return isinstance(part, model.Picture | model.Equation | model.Signature | model.End)
+
+
 class Story:
     def __init__(self, document: model.Document) -> None:
         self._document = document
         self.slots: dict[Meaning, Slot] = {}
 
     def flowables(self) -> Iterator[Flowable]:
-        """A heading stays with what follows it; a short table, a picture or a formula stays whole."""
-        headings: list[Flowable] = []
+        """A heading stays with what follows it, and the closing signatures and end mark with what precedes them."""
+        run: list[model.Part] = []
         for part in self._document.parts:
-            own = self._of(part)
-            if isinstance(part, model.Heading):
-                headings += own
-                continue
-            short = isinstance(part, model.Grid) and len(part.rows) <= _UNSPLIT_ROWS
-            if short or isinstance(part, model.Picture | model.Equation | model.Signature | model.End):
-                yield KeepTogether([*headings, *own])
-            else:
-                if headings or isinstance(part, model.Grid):
-                    yield CondPageBreak(_ROOM_FOR_A_START + 12 * len(headings))
-                yield from (*headings, *own)
-            headings = []
-        yield from headings
+            closes = isinstance(part, model.Signature | model.End) and run and _stays_whole(run[-1])
+            if run and not (closes or isinstance(run[-1], model.Heading)):
+                yield from self._together(run)
+                run = []
+            run.append(part)
+        yield from self._together(run)
+
+    def _together(self, run: Sequence[model.Part]) -> list[Flowable]:
+        own = [flowable for part in run for flowable in self._of(part)]
+        if run and _stays_whole(run[-1]):
+            return [KeepTogether(own)]
+        if len(run) > 1 or any(isinstance(part, model.Grid) for part in run):
+            return [CondPageBreak(_ROOM_FOR_A_START + 20 * len(run)), *own]
+        return own
 
     def _of(self, part: model.Part) -> list[Flowable]:
         match part:

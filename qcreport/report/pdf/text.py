@@ -1,5 +1,6 @@
 """Page geometry, paragraph styles, and rich text as reportlab's markup."""
 
+import re
 from functools import cache
 from typing import Any
 from xml.sax.saxutils import escape
@@ -17,6 +18,7 @@ LEFT, RIGHT, TOP, BOTTOM = 25 * mm, 15 * mm, 17 * mm, 20 * mm
 WIDTH = A4[0] - LEFT - RIGHT
 HEIGHT = A4[1] - TOP - BOTTOM
 
+_UNBROKEN = re.compile(r" (?=%)|(?<=№) ")
 _STYLES: dict[str, dict[str, Any]] = {
     "body": {"spaceAfter": 4},
     "plain": {},
@@ -55,4 +57,6 @@ def paragraph(text: Rich, name: str = "body", size: float | None = None, bullet:
         "sup": f'<super {small} rise="{own.fontSize * 0.35:.2f}">{{}}</super>',
     }
     markup = "".join(tags[span.style].format(escape(fonts.printable(span.text))) for span in text)
-    return Paragraph(markup.replace("\n", "<br/>").replace("   ", " \u00a0\u00a0"), own, bulletText=bullet)
+    return Paragraph(
+        _UNBROKEN.sub("\u00a0", markup).replace("\n", "<br/>").replace("   ", " \u00a0\u00a0"), own, bulletText=bullet
+    )
