@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 
 from qcreport.errors import Refusal
 from qcreport.intake.files import read_file
@@ -13,12 +13,14 @@ from qcreport.records.signatures import Certificate
 from qcreport.records.text import Text
 from qcreport.signing import key_files
 from qcreport.signing.certificates import MAX_BYTES, as_pem
-from qcreport.workflow.key_sources import DEFAULT_DAYS, NewKey, generated, one_line
+from qcreport.workflow.key_sources import NewKey, generated, one_line
 from qcreport.workflow.keyring import certificate_in, current, editing, key_path, load
 from qcreport.workflow.keys import KnownKey, all_in, described, key_named, now
 from qcreport.workflow.workspace import Workspace
 
 MAX_LABEL = 200
+_EARLIEST = datetime(1971, 1, 1)
+"""Windows finds no local time zone for earlier dates, or for far later ones."""
 
 
 def add_key(
@@ -77,7 +79,7 @@ def create_key(
     role: str,
     passphrase: str,
     name: str | None = None,
-    days: int = DEFAULT_DAYS,
+    days: int | None = None,
     by: str | None = None,
 ) -> KnownKey:
     laboratory = workspace.settings().laboratory.name
@@ -89,7 +91,7 @@ def rotate_key(
     name: str | None,
     passphrase: str,
     role: str | None = None,
-    days: int = DEFAULT_DAYS,
+    days: int | None = None,
     by: str | None = None,
 ) -> KnownKey:
     """A new key for the same person. The old one is erased; its certificate stays trusted for what it signed."""
@@ -98,11 +100,17 @@ def rotate_key(
     return add_key(workspace, new, old.name, new.certificates[0].role, replace=True, by=by)
 
 
+def own_key(workspace: Workspace, name: str | None) -> KnownKey:
+    """Refuses a key whose passphrase belongs to a token or another program."""
+    key = key_named(workspace, name)
+    if key.holder != "file":
+        raise Refusal(Text("keys.not_ours", name=key.name))
+    return key
+
+
 def change_passphrase(workspace: Workspace, name: str | None, old: str, new: str, by: str | None = None) -> KnownKey:
     with editing(workspace, by) as edit:
-        key = key_named(workspace, name)
-        if key.holder != "file":
-            raise Refusal(Text("keys.not_ours", name=key.name))
+        key = own_key(workspace, name)
         path = key_path(workspace, key.certificate)
         private = key_files.unlocked(read_file(path, limit=MAX_BYTES), old, key.certificate, str(path))
         edit.secrets[path] = key_files.locked(private, new)
@@ -140,6 +148,8 @@ def revoke_key(
     """For good. A second revocation can only be stricter: earlier, or for compromise."""
     reason = one_line(reason, "reason", 2000)
     since = since or now()
+    if since.tzinfo is None:
+        since = max(since, _EARLIEST).astimezone() if since.year <= now().year else since.replace(tzinfo=UTC)
     if since > now():
         raise Refusal(Text("keys.future", since=since))
     with editing(workspace, by) as edit:

@@ -3,9 +3,11 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qcreport.errors import Refusal
+from qcreport.intake.documents import validate
 from qcreport.records.keyring import Token
 from qcreport.records.signatures import Certificate, Trust
 from qcreport.records.text import Place, Text
@@ -45,7 +47,8 @@ def one_line(text: str, what: str, limit: int, *, required: bool = True) -> str:
     return line
 
 
-def generated(owner: str, role: str, organisation: str, passphrase: str, days: int = DEFAULT_DAYS) -> NewKey:
+def generated(owner: str, role: str, organisation: str, passphrase: str, days: int | None = None) -> NewKey:
+    days = DEFAULT_DAYS if days is None else days
     if not 1 <= days <= MAX_DAYS:
         raise Refusal(Text("keys.bad_days", limit=MAX_DAYS))
     owner = one_line(owner, "signer", key_files.MAX_NAME)
@@ -63,11 +66,16 @@ def from_pkcs12(data: bytes, file_name: str, passphrase: str) -> NewKey:
     return NewKey(pair.certificates, key_files.locked(pair.private, passphrase))
 
 
-def from_token(token: Token, pin: str, certificates: Sequence[Certificate] = ()) -> NewKey:
+def from_token(
+    module: str, label: str | None, key_label: str | None, pin: str, certificates: Sequence[Certificate] = ()
+) -> NewKey:
     """`certificates` are needed when the token does not keep the key's own."""
     from qcreport.signing import tokens
 
-    token, kept = tokens.located(token, pin)
+    # A path is kept in full, since later commands run in other folders; a bare name is left for the system to find.
+    module = str(Path(module).absolute()) if Path(module).is_file() else module
+    asked = validate(Token, {"module": module, "label": label, "key_label": key_label}, Place(module))
+    token, kept = tokens.located(asked, pin)
     chain = _own_first([*certificates, *kept])
     if not chain:
         raise Refusal(Text("keys.token_without_certificate"), Place(token.module))

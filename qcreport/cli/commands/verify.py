@@ -1,0 +1,98 @@
+"""`verify`: check a report's signatures and recompute its figures."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from qcreport.cli.common import (
+    App,
+    JsonOption,
+    WorkspaceOption,
+    print_json,
+    print_table,
+    progress_bar,
+    tell,
+    words,
+    workspace_at,
+)
+from qcreport.cli.signers import certificates_in, command_in, one_row, small_file, tell_remarks, tell_signature
+from qcreport.records.text import Text, Value
+from qcreport.version import __version__
+
+if TYPE_CHECKING:
+    from qcreport.records.verification import Verification
+
+SHOWN_DIFFERENCES = 10
+
+
+def register(app: App) -> None:
+    @app.command("verify", "verify.about")
+    def verify(
+        pdf: Annotated[Path, typer.Argument(metavar="PDF", help=words("verify.option.pdf"))],
+        trust: Annotated[list[Path] | None, typer.Option(metavar="CERT", help=words("verify.option.trust"))] = None,
+        signature: Annotated[
+            list[Path] | None, typer.Option(metavar="SIG", help=words("verify.option.signature"))
+        ] = None,
+        verifier: Annotated[str | None, typer.Option(metavar="COMMAND", help=words("verify.option.verifier"))] = None,
+        as_json: JsonOption = False,
+        workspace: WorkspaceOption = None,
+    ) -> None:
+        from qcreport.intake.files import read_file
+        from qcreport.signing.reading import MAX_PDF_BYTES
+        from qcreport.workflow import verifying
+        from qcreport.workflow.verification_results import verification_result
+
+        with progress_bar() as progress:
+            found = verifying.verify(
+                read_file(pdf, limit=MAX_PDF_BYTES),
+                workspace_at(workspace),
+                certificates_in(trust or ()),
+                [small_file(path) for path in signature or ()],
+                None if verifier is None else command_in(verifier),
+                progress,
+            )
+        if as_json:
+            print_json(verification_result(found))
+        else:
+            _show(found)
+        raise typer.Exit(0 if found.holds else 1)
+
+
+def _meaning(name: str | None) -> Value:
+    if name in ("prepared", "approved"):
+        return Text(f"signing.meaning.{name}")
+    return Text("verify.detached") if name is None else one_row(name)
+
+
+def _show(found: "Verification") -> None:
+    from qcreport.records.verification import TOLERANCE
+
+    again = found.reproduction
+    if found.number:
+        tell(Text("verify.report", number=one_row(found.number), laboratory=one_row(found.laboratory)))
+    if again.verdict:
+        tell(Text("verify.study", title=one_row(again.title), verdict=Text(f"common.verdict.{again.verdict}")), "")
+    for signature in found.signatures:
+        tell_signature(signature, Text("verify.signature", meaning=_meaning(signature.meaning)))
+        tell("")
+    standing = Text(f"archive.standing.{found.stored.standing}") if found.stored else None
+    tell(
+        Text("verify.intact", answer=Text("verify.unchecked") if found.integrity == "unchecked" else found.intact),
+        Text("verify.trusted", answer=found.trusted),
+        Text("verify.reproduced", answer=found.reproduced),
+    )
+    if again.verdict:
+        tell(Text("verify.releases", made=one_row(found.made_by), ours=__version__, tolerance=TOLERANCE.relative))
+    tell(Text(f"verify.archive.{found.archive}", standing=standing))
+    tell_remarks([*found.problems, *again.problems], [*found.notes, *again.notes])
+    tell("")
+    if again.differences:
+        print_table(
+            [Text(f"verify.column.{name}") for name in ("where", "reported", "recomputed")],
+            [
+                (one_row(d.where), d.reported or None, d.recomputed or None)
+                for d in again.differences[:SHOWN_DIFFERENCES]
+            ],
+        )
+    tell(Text("verify.holds" if found.holds else "verify.fails"))

@@ -1,0 +1,135 @@
+"""What `verify` finds, and its JSON."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+from qcreport.records.archive import Standing, StoredReport
+from qcreport.records.base import Record
+from qcreport.records.outcome import Verdict
+from qcreport.records.signatures import Integrity, Signature, TimeSource
+from qcreport.records.text import Text
+
+ArchiveMatch: TypeAlias = Literal["absent", "unreadable", "unknown", "differs", "same"]
+"""`absent`: no archive is at hand. `same`: it holds, or once held, exactly these bytes."""
+
+
+class Difference(Record):
+    where: str
+    """A path in the result's JSON."""
+    reported: str
+    recomputed: str
+
+
+@dataclass(frozen=True, slots=True)
+class Reproduction:
+    problems: Sequence[Text] = ()
+    notes: Sequence[Text] = ()
+    differences: Sequence[Difference] = ()
+    title: str | None = None
+    verdict: Verdict | None = None
+    """As the report states it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Verification:
+    sha256: str
+    integrity: Integrity
+    signatures: Sequence[Signature]
+    reproduction: Reproduction
+    problems: Sequence[Text]
+    """Of the file and its standing. Each signature and the reproduction have their own."""
+    notes: Sequence[Text]
+    archive: ArchiveMatch
+    stored: StoredReport | None = None
+    number: str | None = None
+    laboratory: str | None = None
+    made_by: str | None = None
+    """The release."""
+    awaiting: Sequence[str] = ()
+    """The meanings of the signatures that it still lacks."""
+
+    @property
+    def intact(self) -> bool:
+        return self.integrity == "intact"
+
+    @property
+    def trusted(self) -> bool:
+        return bool(self.signatures) and all(each.trusted for each in self.signatures)
+
+    @property
+    def reproduced(self) -> bool:
+        return not self.reproduction.problems
+
+    @property
+    def holds(self) -> bool:
+        return self.intact and self.trusted and self.reproduced and not self.problems
+
+
+class Message(Record):
+    code: str
+    """The same in every language."""
+    message: str
+
+
+class CertificateResult(Record):
+    owner: str
+    role: str
+    organisation: str
+    issuer: str
+    serial: str
+    fingerprint: str
+    algorithm: str
+    valid_from: datetime
+    valid_until: datetime
+
+
+class SignatureResult(Record):
+    meaning: str | None
+    """Null for a detached signature."""
+    integrity: Integrity
+    trusted: bool
+    signed: datetime | None
+    time_source: TimeSource
+    certificate: CertificateResult | None
+    problems: list[Message]
+    notes: list[Message]
+
+
+class Tolerance(Record):
+    relative: float
+    absolute: float
+
+
+TOLERANCE = Tolerance(relative=1e-6, absolute=1e-12)
+"""Finer than any printed figure, coarser than what processors and numerical libraries differ by."""
+
+
+class VerificationResult(Record):
+    """The JSON of `verify`."""
+
+    format: Literal[1] = 1
+    valid: bool
+    """Whether all holds, as the exit status says."""
+    intact: bool
+    trusted: bool
+    reproduced: bool
+    integrity: Integrity
+    sha256: str
+    number: str | None
+    laboratory: str | None
+    title: str | None
+    verdict: Verdict | None
+    made_by: str | None
+    checked_by: str
+    tolerance: Tolerance
+    signatures: list[SignatureResult]
+    awaiting: list[str]
+    archive: ArchiveMatch
+    standing: Standing | None
+    superseded_by: str | None
+    differences: list[Difference]
+    problems: list[Message]
+    """All of them, the signatures' included."""
+    notes: list[Message]
