@@ -45,6 +45,11 @@ def head(archive: Archive) -> Head:
     return Head(*row) if row else ORIGIN
 
 
+def hash_at(archive: Archive, sequence: int) -> object:
+    """As stored, whether or not the event still matches it."""
+    return archive.value("SELECT hash FROM events WHERE sequence = ?", [sequence])
+
+
 def append(archive: Archive, change: Change, at: datetime | None = None) -> Event:
     """Stores the event with its files, as part of the caller's transaction if there is one."""
     with archive.writing():
@@ -111,3 +116,15 @@ def of_report(archive: Archive, number: str) -> list[Event]:
 def of_action(archive: Archive, action: str) -> Iterator[Event]:
     """Oldest first."""
     return _select(archive, "action = ? ORDER BY sequence", action)
+
+
+def last_of(archive: Archive, *actions: str) -> Event | None:
+    last = (archive.value("SELECT max(sequence) FROM events WHERE action = ?", [action]) or 0 for action in actions)
+    return get(archive, max(last))
+
+
+def actions(archive: Archive) -> Iterator[str]:
+    """Those that have happened, without reading every event."""
+    action = ""
+    while action := archive.value("SELECT min(action) FROM events WHERE action > ?", [action]):
+        yield action

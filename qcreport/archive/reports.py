@@ -32,6 +32,12 @@ def numbered(year: int, serial: int) -> str:
     return f"{year}-{serial:04}"
 
 
+def in_full(typed: str) -> str:
+    """`2026-7` stands for 2026-0007."""
+    found = NUMBER.fullmatch(typed.strip())
+    return numbered(int(found[1]), int(found[2])) if found else typed
+
+
 def parts(number: str) -> tuple[int, int]:
     year, serial = number.split("-")
     return int(year), int(serial)
@@ -58,15 +64,16 @@ def replayed(archive: Archive, history: Sequence[Event]) -> StoredReport:
     first = history[0]
     try:
         told = {name: first.details[name] for name in ("title", "method", "analyte", "matrix", "verdict", "supersedes")}
+        signer = first.details.get("signer", first.actor)
         pdf = [file for event in history for file in event.files if file.role == "pdf"][-1]
         report = StoredReport(
-            str(first.report), first.at, signer=first.actor, sha256=pdf.sha256, standing=FIRST[first.action], **told
+            str(first.report), first.at, signer=signer, sha256=pdf.sha256, standing=FIRST[first.action], **told
         )
     except LookupError:
         raise archive.damaged(f"reports, {first.report}") from None
     for event in history[1:]:
         if event.action == APPROVED:
-            report = replace(report, standing="current", approver=event.actor)
+            report = replace(report, standing="current", approver=event.details.get("signer", event.actor))
         elif event.action in _CLOSING:
             successor = event.details.get("superseded_by")
             report = replace(report, standing=_CLOSING[event.action], reason=event.reason, superseded_by=successor)
@@ -84,11 +91,14 @@ def files_of(archive: Archive, number: str) -> list[StoredFile]:
     return [file for event in life(archive, number) for file in event.files]
 
 
-def latest(archive: Archive) -> str | None:
-    """The number of the report that was stored last."""
-    last = [archive.value("SELECT max(sequence) FROM events WHERE action = ?", [action]) or 0 for action in FIRST]
-    event = events.get(archive, max(last))
-    return event.report if event else None
+def count(archive: Archive) -> int:
+    return int(archive.value("SELECT count(*) FROM reports"))
+
+
+def changed_after(archive: Archive, sequence: int) -> list[str]:
+    """The numbers of the reports that got a PDF after this event, oldest first."""
+    sql = "SELECT report FROM events WHERE action IN (?, ?, ?) AND sequence > ? GROUP BY report ORDER BY min(sequence)"
+    return [str(number) for (number,) in archive.execute(sql, [*FIRST, APPROVED, sequence])]
 
 
 def row_of(report: StoredReport, first: Event) -> tuple[Any, ...]:

@@ -30,11 +30,15 @@ def applied(archive: Archive) -> list[str]:
     return names
 
 
-def migrate(archive: Archive, names: Sequence[str]) -> None:
+def statements(name: str) -> list[str]:
+    return list(import_module(f"{migrations.__name__}.{name}").STATEMENTS)
+
+
+def _migrate(archive: Archive, names: Sequence[str]) -> None:
     from sqlite_utils import Database, Migrations
 
     def run(name: str, db: Database) -> None:
-        for statement in import_module(f"{migrations.__name__}.{name}").STATEMENTS:
+        for statement in statements(name):
             db.execute(statement)
 
     steps = Migrations(_SET)
@@ -51,7 +55,7 @@ def create(path: Path, actor: str, laboratory: str) -> None:
             return
         with archive.writing():
             if not _has_tables(archive):
-                migrate(archive, known())
+                _migrate(archive, known())
                 details = {"laboratory": laboratory, "version": __version__}
                 events.append(archive, Change("archive.created", actor, details=details))
 
@@ -86,6 +90,6 @@ def _upgrade(archive: Archive, actor: str) -> None:
             with suppress(OSError):
                 copy.unlink()
             raise
-        migrate(archive, pending)
+        _migrate(archive, pending)
         details = {"migrations": pending, "version": __version__, "backup": copy.name}
         events.append(archive, Change("archive.migrated", actor, details=details))

@@ -8,6 +8,7 @@ A subject's words are indexed once more with their kind before them, so one inde
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from qcreport.records.archive import Event
@@ -25,19 +26,22 @@ def signs(text: str) -> list[str]:
     return [f"¤{ord(sign):x}" for sign in sorted(set(_SIGN.findall(text)))]
 
 
-def subject(kind: str, name: str) -> list[str]:
+@lru_cache(maxsize=1024)
+def subject(kind: str, name: str) -> tuple[str, ...]:
     """The name's words between two bare marks, which keep a phrase from running on into the next name."""
     mark = f"·{''.join(split(kind))}·"
-    return [mark, *(mark + word for word in split(name) or signs(name)), mark]
+    return (mark, *(mark + word for word in split(name) or signs(name)), mark)
 
 
 def of_event(event: Event) -> list[str]:
     names = [("person", event.actor), *((kind, name) for kind, names in event.subjects.items() for name in names)]
     if event.report:
         names.append(("report", event.report))
-    texts = [event.reason or "", *(name for _, name in names), *_texts(event.details), *(f.name for f in event.files)]
+    told = [value for key, value in event.details.items() if key != "technical"]
+    texts = [event.reason or "", *(name for _, name in names), *_texts(told)]
     text = "\n".join(dict.fromkeys(texts))
-    names += [("action", event.action), *(("file", file.sha256) for file in event.files)]
+    names.append(("action", event.action))
+    names += [(kind, file.sha256) for file in event.files for kind in ("file", f"{file.role}-file")]
     return [*split(text), *signs(text), *(word for kind, name in names for word in subject(kind, name))]
 
 

@@ -51,7 +51,7 @@ class Change:
     report: str | None = None
     """The number of the report whose history it belongs to."""
     details: Mapping[str, Any] = field(default_factory=dict)
-    """Plain JSON, never a secret. Its texts can be searched."""
+    """Plain JSON, never a secret. Its texts can be searched, except those under `technical`: hashes, versions."""
     subjects: Subjects = field(default_factory=dict)
     files: Sequence[File] = ()
 
@@ -74,10 +74,10 @@ class Event:
     def head(self) -> Head:
         return Head(self.sequence, self.hash)
 
-    @property
-    def wording(self) -> Text:
-        file, _, name = self.action.partition(".")
-        return Text(f"{file}.action.{name}")
+
+def action_text(action: str) -> Text:
+    file, _, name = action.partition(".")
+    return Text(f"{file}.action.{name}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,7 +109,10 @@ class Query:
     text: str = ""
     """Beginnings of words, anywhere."""
     subjects: Mapping[str, str] = field(default_factory=dict)
-    """By kind, whole words that follow each other in a name. Also `action`, `standing`, and `file` for a SHA-256."""
+    """By kind, whole words that follow each other in a name.
+
+    Also `action`, `standing`, and a SHA-256 under `file`, or under `<role>-file` for a file in that role.
+    """
     exact: bool = False
     """Whether `subjects` are whole names."""
     since: date | None = None
@@ -125,3 +128,22 @@ class Fault:
     text: Text
     event: int | None = None
     report: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Audit:
+    """The outcome of verifying an archive."""
+
+    faults: Sequence[Fault]
+    """The earliest first; only so many of them."""
+    fault_count: int
+    head: Head | None = None
+    reports: int = 0
+    witnessed: int = 0
+    """The last event that a signed report or checkpoint kept outside the archive's file vouches for."""
+    warnings: Sequence[Text] = ()
+    """What could not be checked on this computer."""
+
+    @property
+    def intact(self) -> bool:
+        return not self.fault_count

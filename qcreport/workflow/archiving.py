@@ -61,9 +61,8 @@ def record_change(workspace: Workspace, change: Change) -> Event:
 
 
 def report_in(archive: Archive, number: str) -> StoredReport:
-    """Refuses an unknown number. `2026-7` stands for 2026-0007."""
-    typed = reports.NUMBER.fullmatch(number.strip())
-    report = reports.get(archive, reports.numbered(int(typed[1]), int(typed[2]))) if typed else None
+    """Refuses an unknown number."""
+    report = reports.get(archive, reports.in_full(number)) if reports.NUMBER.fullmatch(number.strip()) else None
     if report is None:
         raise Refusal(Text("archive.no_report", number=number))
     return report

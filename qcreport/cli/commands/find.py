@@ -1,0 +1,148 @@
+"""`find`, `export`, `history` and `diff`: the reports in the archive."""
+
+from decimal import Decimal
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from qcreport.cli import lookup
+from qcreport.cli.common import App, JsonOption, WorkspaceOption, print_json, print_table, tell, words, workspace_at
+from qcreport.cli.lookup import Number
+from qcreport.records.text import Text, Value
+
+
+class VerdictChoice(StrEnum):
+    passed = "pass"
+    fail = "fail"
+    incomplete = "incomplete"
+
+
+class StandingChoice(StrEnum):
+    current = "current"
+    awaiting = "awaiting-approval"
+    returned = "returned"
+    superseded = "superseded"
+    withdrawn = "withdrawn"
+
+
+def register(app: App) -> None:
+    @app.command("find", "find.about")
+    def find(
+        text: lookup.TextArgument = None,
+        method: lookup.Method = None,
+        analyte: lookup.Analyte = None,
+        verdict: Annotated[VerdictChoice | None, typer.Option(help=words("find.option.verdict"))] = None,
+        standing: Annotated[StandingChoice | None, typer.Option(help=words("find.option.standing"))] = None,
+        signer: Annotated[str | None, typer.Option(metavar="NAME", help=words("find.option.signer"))] = None,
+        sample: lookup.Sample = None,
+        instrument: lookup.Instrument = None,
+        material: lookup.Material = None,
+        rules: lookup.Rules = None,
+        source: lookup.Input = None,
+        since: lookup.Since = None,
+        until: lookup.Until = None,
+        limit: lookup.Limit = None,
+        page: lookup.Page = None,
+        as_json: JsonOption = False,
+        workspace: WorkspaceOption = None,
+    ) -> None:
+        from qcreport.workflow.searching import find_reports
+
+        subjects = {
+            "method": method,
+            "analyte": analyte,
+            "verdict": verdict,
+            "standing": standing,
+            "signer": signer,
+            "sample": sample,
+            "instrument": instrument,
+            "material": material,
+        }
+        files = {"rules": rules, "input": source}
+        query = lookup.query_of(text, subjects, files, (since, until), limit, page, paged=not as_json)
+        found = find_reports(workspace_at(workspace), query)
+        if as_json:
+            print_json(found)
+        elif not found:
+            tell(Text("find.nothing"))
+        else:
+            header = ("number", "date", "title", "method", "verdict", "standing", "signer")
+            rows: list[list[Value]] = [
+                [
+                    report.number,
+                    report.issued.date(),
+                    report.title,
+                    report.method,
+                    Text(f"common.verdict.{report.verdict}"),
+                    Text(f"archive.standing.{report.standing}"),
+                    [name for name in (report.signer, report.approver) if name],
+                ]
+                for report in found
+            ]
+            print_table([Text(f"find.head.{name}") for name in header], rows)
+            lookup.tell_if_more(query, len(found))
+
+    @app.command("export", "find.export.about")
+    def export(
+        number: Number,
+        out: Annotated[Path, typer.Option(metavar="FILE", help=words("find.export.out"))],
+        workspace: WorkspaceOption = None,
+    ) -> None:
+        from qcreport.workflow.searching import export_report
+
+        report, paths = export_report(workspace_at(workspace), number, out)
+        tell(*(Text("issue.written", path=str(path)) for path in paths))
+        if report.standing != "current":
+            note = Text(f"find.export.{report.standing}", reason=report.reason, successor=report.superseded_by)
+            tell(note, error=True)
+
+    @app.command("history", "find.history.about")
+    def history(number: Number, as_json: JsonOption = False, workspace: WorkspaceOption = None) -> None:
+        from qcreport.workflow import event_lines
+        from qcreport.workflow.searching import history_of
+
+        report, happened = history_of(workspace_at(workspace), number)
+        if as_json:
+            print_json({"report": report, "events": happened})
+        else:
+            standing = Text(f"archive.standing.{report.standing}")
+            title = Text("find.history.title", number=report.number, title=report.title, standing=standing)
+            print_table(event_lines.HEADER, map(event_lines.line, happened), title)
+
+    @app.command("diff", "diff.about")
+    def diff(
+        number: Number,
+        other: Annotated[str | None, typer.Argument(metavar="[OTHER]", help=words("diff.other"))] = None,
+        as_json: JsonOption = False,
+        workspace: WorkspaceOption = None,
+    ) -> None:
+        from qcreport.workflow.differences import diff_reports
+
+        found = diff_reports(workspace_at(workspace), number, other)
+        old, new = found.old.number, found.new.number
+        if as_json:
+            listed = [{"section": d.section, "path": d.path, "old": d.old, "new": d.new} for d in found.differences]
+            print_json({"old": old, "new": new, "complete": found.complete, "differences": listed})
+            return
+        sections: dict[str, list[list[Value]]] = {}
+        for each in found.differences:
+            cells = [_shown(each.section, value) for value in (each.old, each.new)]
+            sections.setdefault(each.section, []).append([each.label, *cells])
+        for section, rows in sections.items():
+            print_table([Text(f"diff.section.{section}"), old, new], rows)
+        if not sections:
+            tell(Text("diff.same", old=old, new=new))
+        if not found.complete:
+            tell(Text("diff.incomplete"), error=True)
+
+
+def _shown(section: str, value: Any) -> Any:
+    if isinstance(value, float):
+        return Decimal(f"{value:.8g}")  # More digits than a report's, so that a small change shows.
+    if isinstance(value, list):
+        return [_shown(section, item) for item in value]
+    if isinstance(value, str) and section in ("verdict", "checks"):
+        return Text(f"common.verdict.{value}")
+    return f"SHA-256 {value[:12]}…" if value and section == "files" else value
