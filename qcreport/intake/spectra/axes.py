@@ -1,0 +1,39 @@
+"""What the name of an axis means, however a program or a person spelt it."""
+
+import re
+from typing import Literal
+
+Ordinate = Literal["absorbance", "transmittance", "reflectance", "raw", "percent", "other", ""]
+
+_X_UNITS = {
+    "1/cm": r"1/[cс][mм]|[cс][mм]\^?\(?[-−–⁻][1¹]|wave ?numbers?|волновое число",
+    "nm": r"\bnm\b|nanomet|\bнм\b",
+    "µm": r"\b[µμu]m\b|micromet|micron|\bмкм\b",
+    "ppm": r"\bppm\b|\bм\. ?д\b",
+    "Hz": r"\bhz\b|\bгц\b",
+    "min": r"\bmin(?:utes?)?\b|\bмин\b",
+    "s": r"\b(?:s|sec|seconds?)\b",
+}
+_ORDINATES: dict[Ordinate, str] = {
+    "raw": r"interferogram|интерферограмм|single.?(?:beam|channel)|^fid$",
+    "absorbance": r"absorbance|\babs\b|\bl(?:o?g) ?\(?1/[tт]|- ?l(?:o?g) ?\(?[tт]|optical density|оптическ\w* плотн|"
+    r"опт\. ?пл|^(?:a|а|d|od|au)\b(?![./]\w)",
+    "transmittance": r"transmi|пропускан|\btrans\b|^\W*[tтτ]\W*$|% ?[tт]\b|^[tтτ] ?[,(\[]",
+    "reflectance": r"^\W*reflect|отражен|^\W*r\W*$",
+    "percent": r"^\W*(?:%|percent)\W*$",
+}
+_NO_MEANING = re.compile(r"\W*(?:y|у|value|значение|signal|сигнал|arbitrary(?: units)?|a\.u\.)?\W*")
+
+
+def x_unit_of(name: str) -> str:
+    """One spelling for each known unit; empty for a name that states none."""
+    return next((unit for unit, pattern in _X_UNITS.items() if re.search(pattern, name.lower())), "")
+
+
+def ordinate_of(name: str) -> Ordinate:
+    """Empty for a name that says nothing about the quantity."""
+    name = name.strip().lower()
+    if re.search(r"поглощ|absorption", name):  # In per cent this is 100 − T, which is no optical density.
+        return "percent" if "%" in name else "absorbance"
+    known = next((ordinate for ordinate, pattern in _ORDINATES.items() if re.search(pattern, name)), None)
+    return known or ("" if _NO_MEANING.fullmatch(name) else "other")
