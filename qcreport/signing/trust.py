@@ -1,7 +1,7 @@
 """Whether a certificate was to be relied on when it signed. Works offline: it fetches no list and no certificate."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 
 from cryptography.exceptions import UnsupportedAlgorithm
 from pyhanko_certvalidator import CertificateValidator, ValidationContext
@@ -12,6 +12,9 @@ from qcreport.records.signatures import Certificate, Trust
 from qcreport.records.text import Text, Value
 from qcreport.signing._tasks import completed
 from qcreport.signing.certificates import MALFORMED, certificate_of, parsed
+
+CLOCKS_DIFFER = timedelta(days=1)
+"""By this much at most, as when a computer is set to the wrong time zone."""
 
 
 def _path(own: Certificate, others: Sequence[Certificate], trust: Trust, at: datetime) -> list[Certificate]:
@@ -42,11 +45,18 @@ def standing(
     """
     if not own.valid_from <= at <= own.valid_until:
         return [Text("signing.outside_validity", at=at, since=own.valid_from, until=own.valid_until)], []
+    now = datetime.now(UTC)
+    if at > now + CLOCKS_DIFFER:
+        return [Text("signing.in_future", at=at)], []
     path = _path(own, others, trust, at)
     problems, notes = [], []
     if not path:
         namesake = any(each.owner == own.owner for each in trust.certificates)
         problems.append(Text("signing.namesake" if namesake else "signing.unknown_signer", owner=own.owner))
+    elif not parsed(own).self_issued:
+        notes.append(Text("signing.lists_unread", issuer=own.issuer))
+    if now > own.valid_until and not proven:
+        notes.append(Text("signing.expired_since", until=own.valid_until))
     if not own.signs:
         problems.append(Text("signing.not_for_signing", owner=own.owner))
     for revocation in _revocations([own, *path], trust):

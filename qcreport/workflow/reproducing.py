@@ -44,7 +44,7 @@ def reproduce(manifest: Manifest, attachments: Mapping[str, bytes], progress: Pr
     else:
         differences = list(islice(differences_of(reported, recomputed), MAX_DIFFERENCES))
         problems = [Text("verify.differs")] if differences else []
-    if newer:
+    if newer and problems:
         notes.append(Text("verify.newer_release"))
     return Reproduction(problems, notes, differences, reported.title, reported.verdict)
 
@@ -54,30 +54,35 @@ def _release(version: str) -> tuple[int, ...]:
 
 
 def differences_of(reported: Result, recomputed: Result) -> Iterator[Difference]:
-    """Verdict, figures and checks; never messages. What only the later of two releases has is no difference."""
-    newer = _release(reported.version) > _release(recomputed.version)
+    """Verdict, figures and checks; never messages.
+
+    All that a report states must be found again, whichever release it names. It may lack figures and, if it is older,
+    checks that do not fail.
+    """
     older = _release(reported.version) < _release(recomputed.version)
+    yield from _compared("title", reported.title, recomputed.title)
     yield from _compared("verdict", reported.verdict, recomputed.verdict)
     yield from _compared("experiments", sorted(reported.experiments), sorted(recomputed.experiments))
     for name, theirs in reported.experiments.items():
         if ours := recomputed.experiments.get(name):
             where = f"experiments.{name}"
-            yield from _compared(f"{where}.kind", theirs.kind, ours.kind)
-            yield from _compared(f"{where}.unit", theirs.unit, ours.unit)
-            yield from _figures(f"{where}.figures", theirs.figures, ours.figures, newer)
+            for part in ("kind", "analyte", "matrix", "unit"):
+                yield from _compared(f"{where}.{part}", getattr(theirs, part), getattr(ours, part))
+            yield from _figures(f"{where}.figures", theirs.figures, ours.figures)
             yield from _compared(f"{where}.groups", sorted(theirs.groups), sorted(ours.groups))
             for group, figures in theirs.groups.items():
                 if group in ours.groups:
-                    yield from _figures(f"{where}.groups.{group}", figures, ours.groups[group], newer)
+                    yield from _figures(f"{where}.groups.{group}", figures, ours.groups[group])
     stated, found = _keyed(reported.checks), _keyed(recomputed.checks)
     for key in stated | found:
         where = ".".join(filter(None, ("checks", *key[:3])))
         if key in stated and key in found:
             for part in ("verdict", "value", "limit", "severity", "magnitude"):
                 yield from _compared(f"{where}.{part}", getattr(stated[key], part), getattr(found[key], part))
-        elif key in stated and not newer:
+            yield from _margins(f"{where}.margin", stated[key], found[key])
+        elif key in stated:
             yield from _compared(where, stated[key].verdict, _ABSENT)
-        elif key in found and not older:
+        elif not older or found[key].verdict == "fail":
             yield from _compared(where, _ABSENT, found[key].verdict)
 
 
@@ -92,12 +97,18 @@ def _keyed(checks: Sequence[CheckResult]) -> dict[tuple[str | None, ...], CheckR
     return keyed
 
 
+def _margins(where: str, reported: CheckResult, recomputed: CheckResult) -> Iterator[Difference]:
+    """A margin is a difference, so it is only as exact as the two numbers that it is taken from."""
+    slack = TOLERANCE.relative * (abs(recomputed.value or 0) + abs(recomputed.limit or 0))
+    if reported.margin is None or recomputed.margin is None or not abs(reported.margin - recomputed.margin) <= slack:
+        yield from _compared(where, reported.margin, recomputed.margin)
+
+
 def _figures(
-    where: str, reported: Mapping[str, JsonFigure], recomputed: Mapping[str, JsonFigure], newer: bool
+    where: str, reported: Mapping[str, JsonFigure], recomputed: Mapping[str, JsonFigure]
 ) -> Iterator[Difference]:
     for name, value in reported.items():
-        if name in recomputed or not newer:
-            yield from _compared(f"{where}.{name}", value, recomputed.get(name, _ABSENT))
+        yield from _compared(f"{where}.{name}", value, recomputed.get(name, _ABSENT))
 
 
 def _compared(where: str, reported: object, recomputed: object) -> Iterator[Difference]:
