@@ -1,6 +1,9 @@
 """Reads and writes X.509 certificates. asn1crypto does it, because it also parses those with GOST keys."""
 
+import base64
+import codecs
 import hashlib
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -58,6 +61,17 @@ def carried_by(signed_data: Any) -> list[Certificate]:
     return [certificate_of(choice.chosen.dump()) for choice in choices if choice.name == "certificate"]
 
 
+def blocks_of(data: bytes) -> list[bytes]:
+    """Programs save certificates and signatures in DER, in PEM, or in bare base64. Raises `ValueError`."""
+    if re.match(rb"\x30[\x80-\x84]", data):
+        return [data]
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode("utf-16" if wide else "utf-8-sig", "replace")
+    armoured = re.findall(r"-----BEGIN ([A-Z0-9 #]{1,40})-----([^-]*)-----END ", text)
+    bodies = [body for kind, body in armoured if "KEY" not in kind] if armoured else [text]
+    return [base64.b64decode("".join(body.split()), validate=True) for body in bodies]
+
+
 def _in_block(der: bytes) -> list[Certificate]:
     try:
         return [certificate_of(der)]
@@ -66,13 +80,9 @@ def _in_block(der: bytes) -> list[Certificate]:
 
 
 def read_certificates(data: bytes, name: str) -> list[Certificate]:
-    """All that a PEM, DER or PKCS#7 file holds; at least one."""
+    """All that an X.509 or PKCS#7 file holds; at least one."""
     try:
-        blocks = [data]
-        if pem.detect(data):
-            armoured = pem.unarmor(data.removeprefix(b"\xef\xbb\xbf"), multiple=True)
-            blocks = [der for kind, _, der in armoured if kind in ("CERTIFICATE", "PKCS7")]
-        found = [certificate for der in blocks for certificate in _in_block(der)]
+        found = [certificate for der in blocks_of(data) for certificate in _in_block(der)]
     except MALFORMED:
         found = []
     if not found:

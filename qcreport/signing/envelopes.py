@@ -1,7 +1,5 @@
 """The CMS structure (RFC 5652) around a signature. Its functions raise one of `MALFORMED` for a bad one."""
 
-import base64
-import re
 from collections.abc import Container
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,7 +8,7 @@ from typing import Any
 from asn1crypto import cms, core, tsp  # noqa: F401  # Importing tsp teaches cms the content of a time stamp.
 
 from qcreport.records.signatures import Certificate
-from qcreport.signing.certificates import carried_by, key_algorithm, parsed
+from qcreport.signing.certificates import blocks_of, carried_by, key_algorithm, parsed
 
 TIME_STAMP = "signature_time_stamp_token"
 MAX_CERTIFICATES = 16
@@ -52,11 +50,9 @@ class Envelope:
 
 
 def der_of(data: bytes) -> bytes:
-    """Signing programs write `.sig` files in DER, in PEM, or in bare base64."""
-    if data.startswith(b"\x30"):
-        return data
-    text = data.decode("utf-16" if data.startswith(b"\xff\xfe") else "utf-8-sig")
-    return base64.b64decode(re.sub(r"-----[A-Z0-9 ]+-----|\s", "", text), validate=True)
+    """The one signature in a `.sig` file."""
+    (der,) = blocks_of(data)
+    return der
 
 
 def opened(der: bytes) -> Envelope:

@@ -63,7 +63,7 @@ def generate(owner: str, role: str, organisation: str, now: datetime, days: int)
 def from_pkcs12(data: bytes, passphrase: str, name: str) -> KeyPair:
     """A file that has no passphrase opens with any."""
     try:
-        pkcs12.Pfx.load(data)["auth_safe"]["content_type"]
+        pkcs12.Pfx.load(data)["auth_safe"]["content_type"].native  # noqa: B018  # Parses it.
     except MALFORMED:
         raise Refusal(Text("signing.not_pkcs12"), Place(name)) from None
     for password in (passphrase.encode("utf-8", "replace"), None):

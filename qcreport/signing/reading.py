@@ -50,13 +50,13 @@ def signature_fields(reader: PdfFileReader) -> list[Any]:
 
 
 def _file_specifications(tree: Any) -> Iterator[tuple[str, Any]]:
-    nodes, visited = [tree], 0
+    nodes, visited, files = [tree], 0, 0
     while nodes:
         node = nodes.pop().get_object()
         names = node["/Names"] if "/Names" in node else ()  # noqa: SIM401  # `get` does not resolve references.
         nodes.extend(node["/Kids"] if "/Kids" in node else ())  # noqa: SIM401
-        visited += 1 + len(names) // 2
-        if visited + len(nodes) > MAX_ATTACHMENTS:
+        visited, files = visited + 1, files + len(names) // 2
+        if max(files, visited + len(nodes)) > MAX_ATTACHMENTS:
             raise Invalid(Text("signing.too_many_attachments", limit=MAX_ATTACHMENTS))
         for index in range(0, len(names), 2):
             specification = names[index + 1]

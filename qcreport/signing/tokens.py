@@ -81,6 +81,8 @@ class TokenKey:
             from pyhanko.sign.pkcs11 import PKCS11Signer
 
             key = _private_key(session, self.token)
+            if key.key_type.name.lower() != self.certificates[0].algorithm:
+                raise Refusal(Text("signing.token_other_key"), Place(self.token.module))
             own, *issuers = map(parsed, self.certificates)
             signer = PKCS11Signer(
                 session,

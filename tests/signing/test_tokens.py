@@ -68,8 +68,8 @@ def test_mistakes_are_named(add, cli, token, tmp_path):
         ((), "--key-label"),
         (("--token", "other"), "Present: lab"),
         (("--key-label", "rsa"), "certificate"),
-        (("--key-label", "rsa", token[1]["ec"]), "trial signature"),
-        (("--key-label", "ec", token[1]["rsa"]), ""),
+        (("--key-label", "rsa", token[1]["ec"]), "another key"),
+        (("--key-label", "ec", Person("Other").pem_files(tmp_path)[1]), "trial signature"),
     ]:
         ran = add(*options)
         assert (ran.status, told in ran.err) == (2, True), ran.err
