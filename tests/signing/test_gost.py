@@ -124,7 +124,7 @@ def test_a_signature_made_elsewhere(gost_lab, gost_key, issue, verify, cli, tmp_
     _, certificate = gost_key()
     (number, path), (other, _) = issue(), issue()
     options = ["-in", path, "-signer", certificate, "-inkey", certificate.with_suffix(".key")]
-    made = output_of(*"openssl cms -sign -binary -outform PEM -passin env:QCREPORT_PASSPHRASE".split(), *options)
+    made = output_of("openssl", "cms", "-sign", "-binary", "-outform", "PEM", "-passin", f"pass:{PASSPHRASE}", *options)
     signature = saved(tmp_path / "outside.sig", made)
     assert cli("signatures", "attach", other, signature).status == 2
     assert cli("signatures", "attach", number, signature).status == 0
