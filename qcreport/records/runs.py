@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal, TypeAlias
 
-from pydantic import GetPydanticSchema, SkipValidation
+from pydantic import Field, GetPydanticSchema, SkipValidation
 from pydantic_core import core_schema
 
 from qcreport.records.base import Record
@@ -115,22 +115,33 @@ class Table(Record):
     sheet: str = ""
     headers: SkipValidation[Mapping[str, str]]
     """The file's own header for each of the kind's columns that it has."""
+    units: SkipValidation[Mapping[str, str]] = Field(default_factory=dict)
+    """The units that the headers give to columns that are not converted."""
     rows: SkipValidation[tuple[Row, ...]]
     """The rows that count."""
     excluded: SkipValidation[tuple[Row, ...]] = ()
     channels: tuple[float, ...] = ()
     """In the file's order."""
+    transposed: bool = False
+    """Each run is a column of the file, and a row's `line` is that column's number."""
     warnings: tuple[Annotated[Remark, _AS_GIVEN], ...] = ()
 
     def has(self, column: str) -> bool:
         return column in self.headers
 
     def place(self, row: Row | None = None, column: str = "") -> Place:
+        if row and self.transposed:
+            return Place(self.file, self.sheet, column=column_letters(row.line - 1))
         return Place(self.file, self.sheet, row.line if row else None, self.headers.get(column, column))
 
     def grouped(self, column: str) -> dict[str, list[Row]]:
         """The rows by a text column, in order of first appearance."""
         return grouped(self.rows, column)
+
+
+def column_letters(index: int) -> str:
+    """A, B … Z, AA, as a spreadsheet names the column at this index."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 def grouped(rows: Sequence[Row], column: str) -> dict[str, list[Row]]:

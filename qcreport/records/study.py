@@ -18,6 +18,8 @@ class Source(Record):
     """The sheet of a workbook; needed when several hold data."""
     columns: dict[str, Name] = Field(default_factory=dict)
     """The file's own header for each of the kind's column names."""
+    header_row: Annotated[int, Field(ge=1)] | None = None
+    """Where the header is, when what stands above it could be taken for one."""
 
     @model_validator(mode="before")
     @classmethod

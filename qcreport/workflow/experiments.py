@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from qcreport import units
 from qcreport.engines import KINDS
 from qcreport.errors import Refusal, suggestion
 from qcreport.intake.documents import validate
@@ -81,6 +82,7 @@ def run(name: str, study: Study, study_file: str, files: Files, norms_for: Norms
     wanted = [key for key, spec in kind.tables.items() if key == "data" or key in named or spec.required]
     tables = {key: read for key in wanted if (read := problems.attempt(table, key))}
     spectra = {key: curve for key in kind.spectra if key in named and (curve := problems.attempt(spectrum, key))}
+    problems.attempt(_same_units, tables)
     problems.raise_any()
     inputs = Inputs(name, unit, study.confidence, options, tables, norms_for(analyte, matrix, unit), spectra, progress)
     findings = _finite(kind.compute(inputs))
@@ -88,6 +90,15 @@ def run(name: str, study: Study, study_file: str, files: Files, norms_for: Norms
     warnings = [Remark(warning.text, replace(warning.place, experiment=name)) for warning in heard]
     title = experiment.title or kind.text("title")
     return Computed(kind, title, experiment.description, analyte, matrix, inputs, replace(findings, warnings=warnings))
+
+
+def _same_units(tables: Mapping[str, Table]) -> None:
+    """A signal or a time is used as typed, so the tables of one experiment must agree on its unit."""
+    first: dict[str, str] = {}
+    for table in tables.values():
+        for column, unit in table.units.items():
+            if units.factor(unit, first.setdefault(column, unit)) != 1:
+                raise Refusal(Text("tables.units_differ", found=unit, unit=first[column]), table.place(column=column))
 
 
 def _finite(findings: Findings) -> Findings:

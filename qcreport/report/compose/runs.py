@@ -5,7 +5,7 @@ from itertools import groupby
 
 from qcreport.records.findings import Listing
 from qcreport.records.outcome import Computed
-from qcreport.records.runs import Cell, Column, Measurement, Row, Table
+from qcreport.records.runs import Cell, Column, Measurement, Row, Table, column_letters
 from qcreport.records.text import Digits, Text, Value
 from qcreport.report.writer import Writer
 from qcreport.stats.summary import decimal
@@ -29,15 +29,16 @@ def _cell(cell: Cell | None, column: Column, experiment: Computed) -> Value:
     return experiment.kind.text(f"column.{column.name}.{cell}") if cell in column.choices else cell
 
 
-def _heading(column: Column, experiment: Computed, replicate: int = 0) -> Value:
+def _heading(column: Column, table: Table, experiment: Computed, replicate: int = 0) -> Value:
     label = experiment.kind.text(f"column.{column.name}")
     if replicate:
         label = Text("report.replicate", label=label, number=replicate)
-    return Text("common.and_then", first=label, second=experiment.inputs.unit) if column.in_unit else label
+    unit = experiment.inputs.unit if column.in_unit else table.units.get(column.name)
+    return Text("common.and_then", first=label, second=unit) if unit and column.type != "date" else label
 
 
-def _lines(rows: Sequence[Row]) -> str:
-    first, last = rows[0].line, rows[-1].line
+def _lines(rows: Sequence[Row], table: Table) -> str:
+    first, last = (column_letters(row.line - 1) if table.transposed else row.line for row in (rows[0], rows[-1]))
     return str(first) if first == last else f"{first}–{last}"
 
 
@@ -56,16 +57,17 @@ def _listing(
     runs = [list(run) for _, run in groupby(rows, likeness)]
     runs = [run[start : start + _MOST_IN_A_CELL] for run in runs for start in range(0, len(run), _MOST_IN_A_CELL)]
     across = max(map(len, runs))
-    header: list[Value] = [Text("report.head.line"), *(_heading(column, experiment) for column in fixed)]
+    header: list[Value] = [Text("report.head.column" if table.transposed else "report.head.line")]
+    header += [_heading(column, table, experiment) for column in fixed]
     header += [decimal(channel).normalize() for channel in channels]
     if folded and 1 < across <= _MOST_ACROSS:
-        header += [_heading(folded, experiment, number + 1) for number in range(across)]
+        header += [_heading(folded, table, experiment, number + 1) for number in range(across)]
     elif folded:
         # A column that follows the results, such as their half-width, stays after them.
-        header.insert(1 + columns.index(folded) if across == 1 else len(header), _heading(folded, experiment))
+        header.insert(1 + columns.index(folded) if across == 1 else len(header), _heading(folded, table, experiment))
     body = []
     for run in runs:
-        cells: list[Value] = [_lines(run), *(_cell(run[0].cells.get(c.name), c, experiment) for c in fixed)]
+        cells: list[Value] = [_lines(run, table), *(_cell(run[0].cells.get(c.name), c, experiment) for c in fixed)]
         cells += [decimal(value) for value in run[0].channels[: len(channels)]]
         cells += [None] * (len(channels) - len(run[0].channels))
         if folded:

@@ -1,0 +1,108 @@
+"""Text files: finds the separator and splits the cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable
+
+from qcreport import units
+from qcreport.errors import Refusal
+from qcreport.intake.tables.decoding import decode
+from qcreport.intake.tables.grid import Grid, check_extent
+from qcreport.intake.tables.numbers import parse_reading
+from qcreport.records.text import Place, Text
+
+_DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?:\r\n?|\n)', re.IGNORECASE)
+_NOT_A_TABLE = re.compile(r"\s*(?:<\?xml|<!doctype|<html|<table|%PDF|\{\\rtf)|[^\x00]*\x00", re.IGNORECASE)
+_SAMPLE_LINES = 200
+_SAMPLE_CHARACTERS = 500_000
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
+
+
+def read_text(name: str, data: bytes, is_header: Callable[[str], bool] | None = None) -> Grid:
+    """`is_header` knows the headers that are wanted, and so tells two columns from one with decimal commas."""
+    text, encoding = decode(data)
+    if _NOT_A_TABLE.match(text):
+        raise Refusal(Text("tables.not_a_table"), Place(name))
+    if "\ufffd" in text:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise Refusal(Text("tables.broken_encoding", encoding=encoding), Place(name, row=line))
+    if not text.isascii():
+        text = text.translate(_INVISIBLE)
+    check_extent(name, "", max(text.count("\n"), text.count("\r")), 1)
+    declared = _DECLARED.match(text)
+    # The line stays, empty, so that rows are numbered as in a text editor.
+    text = "\n" + text[declared.end() :] if declared else text
+    separator = declared[1] if declared else _separator(text, is_header or _is_no_unit)
+    if separator in ('"', "\r"):
+        raise Refusal(Text("tables.not_a_table"), Place(name))
+    check_extent(name, "", 1, text.count(separator) if separator.strip(" ") else 0)
+    return Grid(name, "", _split(name, text, separator), encoding=encoding, separator=separator)
+
+
+def _split(name: str, text: str, separator: str) -> list[list[str]]:
+    if separator == " ":
+        rows = [_spaced(line) for line in re.split(r"\r\n?|\n", text)]
+        check_extent(name, "", 1, sum(map(len, rows)))
+        return rows
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator or "\x00", skipinitialspace=True)
+    rows = []
+    try:
+        for row in reader:
+            # An unclosed quotation mark swallows the rows after it; a real cell of several lines has no table in it.
+            if reader.line_num > len(rows) + 1 and any(_swallows_rows(cell, separator) for cell in row):
+                raise Refusal(Text("tables.open_quote"), Place(name, row=len(rows) + 1))
+            rows.append([cell.strip() for cell in row])
+    except csv.Error:
+        raise Refusal(Text("tables.long_cell"), Place(name, row=len(rows) + 1)) from None
+    return rows
+
+
+def _swallows_rows(cell: str, separator: str) -> bool:
+    if "\n" not in cell and "\r" not in cell:
+        return False
+    parts = (part for line in cell.splitlines()[1:] for part in (line.split(separator)[1:] if separator else [line]))
+    return any((reading := parse_reading(part.strip())) and not reading.unit for part in parts)
+
+
+def _spaced(line: str) -> list[str]:
+    return re.split(r" {2,}" if "  " in line.strip() and re.search(r"[^\W\d] \w", line) else " +", line.strip())
+
+
+def _separator(text: str, is_header: Callable[[str], bool]) -> str:
+    sample = re.sub(r'"[^"]*"', "0", text[:_SAMPLE_CHARACTERS])
+    lines = [line for line in re.split(r"\r\n?|\n", sample) if line.strip()][:_SAMPLE_LINES]
+    runs = [line for line in lines if re.search("[0-9]", line) and line[0] != "#"] or lines
+    shares = {sign: sum(sign in line for line in runs) for sign in "\t;|"}
+    best = max(shares, key=shares.__getitem__)
+    if shares[best] and 2 * shares[best] >= len(runs):
+        return best
+    single = [_is_one_number(line) for line in lines]
+    if sum(single) and 2 * sum(single) >= len(runs):
+        above = next((line for line in reversed(lines[: single.index(True)]) if line[0] != "#"), "")
+        _, comma, second = above.partition(",")
+        if comma and any(is_header(part) for part in (second, *second.split(","))):
+            return ","
+        return (
+            " "
+            if len(words := above.split()) > 1 and is_header is not _is_no_unit and all(map(is_header, words))
+            else ""
+        )
+    spaced = Counter(len(_spaced(line)) for line in runs).most_common(1)
+    if spaced and spaced[0][0] > 1 and not any(re.search(r"[^0-9],|,[^0-9]", line) for line in runs[len(runs) // 2 :]):
+        numeric = sum(len(cells := _spaced(line)) > 1 and _is_one_number(cells[-1]) for line in runs)
+        commas = Counter(line.count(",") for line in lines).most_common(1)[0]
+        if 2 * numeric > len(runs) and (commas[1] < len(lines) or commas[0] == 0 or not re.search("[^\\W\\d]", sample)):
+            return " "
+    return best if shares[best] and not any("," in line for line in runs) else ","
+
+
+def _is_one_number(line: str) -> bool:
+    reading = parse_reading(line.strip())
+    parts = line.count(",") + line.count(".")
+    return bool(reading and parts <= (1 if reading.half_width is None else 2) and units.is_known(reading.unit or "%"))
+
+
+def _is_no_unit(text: str) -> bool:
+    return not text.startswith(" ") and not units.is_known(text)

@@ -1,0 +1,112 @@
+"""What a header says: which column it is, its unit, its replicate number."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from qcreport import units
+from qcreport.errors import Refusal, suggestion
+from qcreport.intake.tables.numbers import parse_reading
+from qcreport.records.base import fold
+from qcreport.records.runs import Column, TableSpec
+from qcreport.records.text import Place, Text
+from qcreport.wording import spellings
+
+EXCLUDED = Column("excluded", "text", required=False, blank=True)
+UNIT = Column("unit", "text", required=False, blank=True)
+FILE = Column("file", "text", required=False)
+LONGEST = 200
+_ALIKE = str.maketrans("авекмнорстух_", "abekmhopctyx ")
+_NUMBERED = re.compile(r"(.*?[^\d\s]) ?(?:no|#)? ?\(?(\d{1,3})\)?")
+_NUMBERED_FIRST = re.compile(r"(\d{1,3})(?:-?(?:й|ый|ой|ий|e|oe|я|aя|st|nd|rd|th))? (.+)")
+_UNIT_IN_BRACKETS = re.compile(r"(.+?),? ?[(\[]([^()\[\]]+)[)\]]")
+
+
+def skeleton(text: str) -> str:
+    """The form in which headers are compared: case, spaces and look-alike letters do not matter."""
+    return " ".join(fold(unicodedata.normalize("NFKC", text[:LONGEST])).translate(_ALIKE).split()).strip(" .:*")
+
+
+def names_of(key: str) -> set[str]:
+    return {skeleton(name) for name in spellings(key)}
+
+
+def with_unit(text: str) -> Iterator[tuple[str, str]]:
+    """The ways in which a header may be a name followed by a unit."""
+    text = " ".join(text[:LONGEST].split())
+    if match := _UNIT_IN_BRACKETS.fullmatch(text):
+        yield match[1], match[2].strip()
+    for gap in re.finditer(", ?| / | ", text):
+        unit = re.sub("^(?:в|in) ", "", text[gap.end() :])
+        if unit and (gap[0] != " " or units.is_known(unit)):
+            yield text[: gap.start()], unit
+
+
+def channel_of(text: str) -> float | None:
+    reading = parse_reading(text)
+    if not reading or reading.censored or reading.half_width is not None:
+        return None
+    return float(reading.value) if not reading.unit or units.is_known(reading.unit) else None
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    column: Column
+    text: str
+    unit: str = ""
+    replicate: int | None = None
+
+
+class Vocabulary:
+    """The headers that a table of one kind may have. Those that the study gives replace a column's own."""
+
+    def __init__(self, spec: TableSpec, kind: str, mapped: Mapping[str, str], place: Place) -> None:
+        self.spec, self.kind, self.mapped = spec, kind, mapped
+        columns = {each.name: each for each in (*spec.columns, EXCLUDED, UNIT, *([FILE] if spec.channels else []))}
+        for name in mapped.keys() - columns.keys():
+            raise Refusal(Text("tables.unknown_mapping", name=name, mend=suggestion(name, columns)), place)
+        worded = {name: spellings(f"{kind}.column.{name}") for name in columns if name not in mapped}
+        repeated = [column for column in spec.columns if column.replicates and column.name not in mapped]
+        self._numbered_only = {"x": repeated[0]} if len(repeated) == 1 else {}
+        # Later entries win: an alias gives way to another column's name.
+        self._columns = {
+            skeleton(header): columns[name]
+            for name, header in (
+                *((name, alias) for name, all_names in worded.items() for alias in all_names[2:]),
+                *((name, label) for name, all_names in worded.items() for label in (*all_names[:2], name)),
+                *mapped.items(),
+            )
+        }
+
+    def heading(self, text: str) -> Heading | None:
+        for name, unit in ((text, ""), *with_unit(text)):
+            column, replicate = self._named(skeleton(name))
+            if column and (
+                not unit or column.type in ("number", "count", "date") or name == self.mapped.get(column.name)
+            ):
+                if name == text and column.name in self.mapped:
+                    unit = next((unit for _, unit in with_unit(text) if "/" in unit or units.is_known(unit)), "")
+                if replicate is None and column.replicates and unit.isdigit():
+                    unit, replicate = "", int(unit)
+                return Heading(column, " ".join(text.split()), unit, replicate)
+        return None
+
+    def _named(self, name: str) -> tuple[Column | None, int | None]:
+        if name in self._columns:
+            return self._columns[name], None
+        last, first = _NUMBERED.fullmatch(name), _NUMBERED_FIRST.fullmatch(name)
+        stem, number = (last[1], last[2]) if last else (first[2], first[1]) if first else ("", "")
+        column = self._columns.get(stem) or self._numbered_only.get(stem)
+        if column and column.replicates:
+            return column, int(number)
+        # A quantity's symbol may follow its name: «Оптическая плотность D».
+        symbol = re.fullmatch(r"(.+) [^\W\d]", name)
+        column = self._columns.get(symbol[1]) if symbol else None
+        return (column if column and column.type == "number" else None), None
+
+    def knows(self, text: str) -> bool:
+        return self.heading(text) is not None or (self.spec.channels and channel_of(text.strip()) is not None)
+
+    def label(self, column: Column) -> str | Text:
+        return self.mapped.get(column.name) or Text(f"{self.kind}.column.{column.name}")
