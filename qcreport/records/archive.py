@@ -128,6 +128,8 @@ class Fault:
     text: Text
     event: int | None = None
     report: str | None = None
+    derived: bool = False
+    """Found by comparison with the trail, so it may only follow from a fault there, and is listed after those."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,5 @@
 """Verifies an archive against itself and against its witnesses."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -75,7 +74,7 @@ class _Earliest:
                     self._kept = self.faults()
 
     def faults(self) -> list[Fault]:
-        return sorted(self._kept, key=lambda fault: math.inf if fault.event is None else fault.event)[:MOST_SHOWN]
+        return sorted(self._kept, key=lambda each: (each.event is None, each.derived, each.event or 0))[:MOST_SHOWN]
 
     def events(self) -> list[int]:
         return [fault.event for fault in self._kept if fault.event is not None]

@@ -2,6 +2,7 @@
 
 import base64
 from contextlib import ExitStack
+from datetime import datetime
 from pathlib import Path
 
 from qcreport.archive import events
@@ -28,15 +29,19 @@ def verified_head(workspace: Workspace, progress: Progress = silent) -> Head:
     return audit.head
 
 
+def checkpoint_of(head: Head, laboratory: str, key: SigningKey, at: datetime) -> bytes:
+    point = Checkpoint(laboratory=laboratory, head=str(head), at=at.isoformat())
+    signature = base64.b64encode(sign_detached(point.statement, key, at)).decode()
+    return point.model_copy(update={"signature": signature}).model_dump_json(indent=1).encode()
+
+
 def sign_checkpoint(
     workspace: Workspace, key: SigningKey, out: Path | None = None, progress: Progress = silent
 ) -> tuple[Head, Path]:
     """Into the workspace's `checkpoints` and, if given, to `out`. Returns the head and the last of those paths."""
     head, at = verified_head(workspace, progress), events.now()
     usable_key(workspace, key.name)
-    point = Checkpoint(laboratory=workspace.settings().laboratory.name, head=str(head), at=at.isoformat())
-    signature = base64.b64encode(sign_detached(point.statement, key, at)).decode()
-    data = point.model_copy(update={"signature": signature}).model_dump_json(indent=1).encode()
+    data = checkpoint_of(head, workspace.settings().laboratory.name, key, at)
     name = f"checkpoint-{at.date()}-{head.sequence}.json"
     make_folder(checkpoints_folder(workspace))
     paths = [checkpoints_folder(workspace) / name, *([out / name if out.is_dir() else out] if out else [])]

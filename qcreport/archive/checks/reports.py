@@ -1,6 +1,7 @@
 """Every report's row and index entry against its events, and the numbers for gaps."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from qcreport.archive import events, reports
 from qcreport.archive.checks._index import IndexCheck
@@ -13,6 +14,10 @@ MIGRATION = "m0001_records"
 
 
 def check(archive: Archive, progress: Progress) -> Iterator[Fault]:
+    return (replace(fault, derived=True) for fault in _faults(archive, progress))
+
+
+def _faults(archive: Archive, progress: Progress) -> Iterator[Fault]:
     index, serials = IndexCheck(archive, "report_words"), dict[int, int]()
     total = archive.value("SELECT count(*) FROM reports")
     numbering = "SELECT sequence, action, report FROM events WHERE action IN (?, ?, ?) ORDER BY sequence"
