@@ -1,4 +1,4 @@
-"""Generates `schemas/` from the records and the kinds. Run `python -m qcreport.workflow.schemas` after changing either."""
+"""Generates `schemas/` from the records and kinds. Run `python -m qcreport.workflow.schemas` after changing either."""
 
 import json
 from typing import Any

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Callable
 
 from qcreport import units
@@ -34,7 +33,7 @@ def read_text(name: str, data: bytes, is_header: Callable[[str], bool] | None = 
     declared = _DECLARED.match(text)
     # The line stays, empty, so that rows are numbered as in a text editor.
     text = "\n" + text[declared.end() :] if declared else text
-    separator = declared[1] if declared else _separator(text, is_header or _is_no_unit)
+    separator = declared[1] if declared else _separator(text, is_header)
     if separator in ('"', "\r"):
         raise Refusal(Text("tables.not_a_table"), Place(name))
     check_extent(name, "", 1, text.count(separator) if separator.strip(" ") else 0)
@@ -70,39 +69,47 @@ def _spaced(line: str) -> list[str]:
     return re.split(r" {2,}" if "  " in line.strip() and re.search(r"[^\W\d] \w", line) else " +", line.strip())
 
 
-def _separator(text: str, is_header: Callable[[str], bool]) -> str:
+def _separator(text: str, is_header: Callable[[str], bool] | None) -> str:
     sample = re.sub(r'"[^"]*"', "0", text[:_SAMPLE_CHARACTERS])
     lines = [line for line in re.split(r"\r\n?|\n", sample) if line.strip()][:_SAMPLE_LINES]
     runs = [line for line in lines if re.search("[0-9]", line) and line[0] != "#"] or lines
     shares = {sign: sum(sign in line for line in runs) for sign in "\t;|"}
     best = max(shares, key=shares.__getitem__)
     if shares[best] and 2 * shares[best] >= len(runs):
-        return best
+        # The sign may only be part of some names in a file parted by commas; the header tells.
+        named = (sum(map(is_header, line.split(",")[:50])) for line in lines[:20] if is_header and best not in line)
+        return "," if max(named, default=0) > 1 else best
     single = [_is_one_number(line) for line in lines]
-    if sum(single) and 2 * sum(single) >= len(runs):
+    if any(single) and 2 * sum(single) >= len(runs):
         above = next((line for line in reversed(lines[: single.index(True)]) if line[0] != "#"), "")
-        _, comma, second = above.partition(",")
-        if comma and any(is_header(part) for part in (second, *second.split(","))):
-            return ","
-        return (
-            " "
-            if len(words := above.split()) > 1 and is_header is not _is_no_unit and all(map(is_header, words))
-            else ""
-        )
-    spaced = Counter(len(_spaced(line)) for line in runs).most_common(1)
-    if spaced and spaced[0][0] > 1 and not any(re.search(r"[^0-9],|,[^0-9]", line) for line in runs[len(runs) // 2 :]):
-        numeric = sum(len(cells := _spaced(line)) > 1 and _is_one_number(cells[-1]) for line in runs)
-        commas = Counter(line.count(",") for line in lines).most_common(1)[0]
-        if 2 * numeric > len(runs) and (commas[1] < len(lines) or commas[0] == 0 or not re.search("[^\\W\\d]", sample)):
-            return " "
+        return _under(above, is_header)
+    if _is_spaced(lines, runs):
+        return " "
     return best if shares[best] and not any("," in line for line in runs) else ","
+
+
+def _under(header: str, is_header: Callable[[str], bool] | None) -> str:
+    """Rows such as 1,5 or 1 500 are one number each, unless the header names two columns."""
+    _, comma, second = header.partition(",")
+    if is_header is None:
+        return "," if comma and not second.startswith(" ") and not units.is_known(second) else ""
+    if comma and any(map(is_header, (second, *second.split(",")))):
+        return ","
+    words = header.split()
+    return " " if len(words) > 1 and all(map(is_header, words)) and not is_header(header) else ""
+
+
+def _is_spaced(lines: list[str], runs: list[str]) -> bool:
+    """Most rows end in a number after spaces, and commas stand only inside numbers."""
+    if any(re.search(r"[^0-9],|,[^0-9]", line) for line in runs[len(runs) // 2 :]):
+        return False
+    ending = sum(len(cells := _spaced(line)) > 1 and _is_one_number(cells[-1]) for line in runs)
+    commas = {line.count(",") for line in lines}
+    parted_by_commas = len(commas) == 1 and 0 not in commas and any(map(str.isalpha, lines[0]))
+    return 2 * ending > len(runs) and not parted_by_commas
 
 
 def _is_one_number(line: str) -> bool:
     reading = parse_reading(line.strip())
     parts = line.count(",") + line.count(".")
     return bool(reading and parts <= (1 if reading.half_width is None else 2) and units.is_known(reading.unit or "%"))
-
-
-def _is_no_unit(text: str) -> bool:
-    return not text.startswith(" ") and not units.is_known(text)

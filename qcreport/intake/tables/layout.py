@@ -36,7 +36,8 @@ def find_layout(grid: Grid, words: Vocabulary, header_row: int | None, unit: str
     rows = [header_row - 1] if header_row else range(HEADER_WITHIN)
     found = [_read(grid, row, words) for row in rows if row < len(grid.rows) and _may_head(grid.rows[row], words)]
     best = max(found, key=lambda each: _score(each, words), default=None)
-    if not header_row and (best is None or _missing(best, words) or words.spec.channels):
+    # A table with its headers down the first column has several rows that begin with one.
+    if not header_row and (best is None or _missing(best, words) or len(found) > 1):
         turned = _turned(grid, words)
         if turned and not _missing(turned, words) and (best is None or _score(turned, words) > _score(best, words)):
             best = turned
@@ -74,6 +75,9 @@ def _joined(layout: Layout, words: Vocabulary) -> list[str] | None:
     """The header with the next row, when that holds only units, replicate numbers, or the channels."""
     below = layout.grid.rows[layout.first]
     texts, owner, count = list(layout.texts) + [""] * (len(below) - len(layout.texts)), "", 0
+    # Without a column that a run would have to fill, "1, 2" may be results.
+    headings = filter(None, map(words.heading, texts))
+    may_number = any(not (each.column.replicates or each.column.blank) for each in headings)
     for index, cell in enumerate(below):
         above = texts[index]
         if above and above != owner:
@@ -84,21 +88,27 @@ def _joined(layout: Layout, words: Vocabulary) -> list[str] | None:
         spread = not above or count > 0 or cell_at(layout.texts, index + 1) in ("", above)
         if units.is_known(unit := cell.strip("()[]")) and (not heading or heading.column.type == "number"):
             texts[index] = above if channel_of(above) is not None else f"{above}, {unit}"
-        elif heading and heading.column.replicates and spread and _is_number(cell, count + 1, below, index):
+        elif (
+            heading
+            and heading.column.replicates
+            and may_number
+            and spread
+            and _is_number(cell, count + 1, below, index)
+        ):
             count += 1
             name, unit = next(((name, unit) for name, unit in with_unit(owner) if unit == heading.unit), (owner, ""))
             texts[index] = f"{name} {count}, {unit}".removesuffix(", ")
-        elif not heading and spread and channel_of(owner) is None and words.knows(cell):
+        elif spread and channel_of(owner) is None and (_names_numbers if heading else Vocabulary.knows)(words, cell):
             texts[index] = cell
-        elif heading and spread and words.spec.channels is False and _names_column(cell, words) and index:
-            texts[index] = cell
+            if inherited := heading.unit if heading else _unit_in(owner):
+                texts[index] += "" if (own := words.heading(cell)) is None or own.unit else f", {inherited}"
         else:
             return None
     repeats = any((layout.first, index) in layout.grid.copies for index in range(len(below)))
     return texts if texts != layout.texts or repeats else None
 
 
-def _names_column(cell: str, words: Vocabulary) -> bool:
+def _names_numbers(words: Vocabulary, cell: str) -> bool:
     heading = words.heading(cell)
     return bool(heading and heading.column.type == "number")
 
@@ -156,9 +166,9 @@ def _doubts(layout: Layout) -> list[Remark]:
         if first is not heading and not ((numbered or alike) and same_unit):
             cause = Text("tables.column_twice", first=first.text, second=heading.text)
             problems.append(Remark(cause, layout.grid.place(layout.row)))
-        if layout.grid.separator == "," and units.is_known(after := cell_at(layout.texts, index + 1)):
-            if index + 1 not in layout.headings:
-                problems.append(Remark(Text("tables.unit_split_off", unit=after), layout.place(layout.row, index)))
+        after = cell_at(layout.texts, index + 1)
+        if layout.grid.separator == "," and units.is_known(after) and index + 1 not in layout.headings:
+            problems.append(Remark(Text("tables.unit_split_off", unit=after), layout.place(layout.row, index)))
     if layout.channels and layout.columns_of(FILE.name):
         del layout.headings[layout.columns_of(FILE.name)[0]]
     below = [cell for row in layout.grid.rows[layout.first : layout.first + 1] for cell in row if cell]
@@ -172,23 +182,23 @@ def _doubts(layout: Layout) -> list[Remark]:
     return problems
 
 
+def _unit_in(title: str) -> str:
+    return next((found for name, found in with_unit(title) if units.is_known(found) and not name[-1].isdigit()), "")
+
+
 def _units_from_above(layout: Layout, unit: str) -> list[Remark]:
-    """A unit in a cell merged over a column is that column's; another unit in a title is too doubtful to use or ignore."""
-
-    def unit_in(text: str) -> str:
-        return next((found for name, found in with_unit(text) if units.is_known(found) and not name[-1].isdigit()), "")
-
+    """A unit in a cell merged over a column is that column's; one in a title is too doubtful to use or to ignore."""
     grid = layout.grid
     bare = [index for index, heading in layout.headings.items() if heading.column.in_unit and not heading.unit]
     for index in list(bare) if layout.row else ():
         above = cell_at(grid.rows[layout.row - 1], index)
         merged = {(layout.row - 1, index), (layout.row - 1, index + 1)} & grid.copies
-        if merged and (found := unit_in(above)) and units.factor(found, unit):
+        if merged and (found := _unit_in(above)) and units.factor(found, unit):
             layout.headings[index] = replace(layout.headings[index], unit=found)
             bare.remove(index)
     return [
         Remark(Text("tables.unit_in_title", found=found, unit=unit), grid.place(row))
         for row, cells in enumerate(grid.rows[: layout.row] if bare and not layout.columns_of("unit") else ())
         for text in dict.fromkeys(cells)
-        if (found := text if units.is_known(text) else unit_in(text)) and units.factor(found, unit) not in (None, 1)
+        if (found := text if units.is_known(text) else _unit_in(text)) and units.factor(found, unit) not in (None, 1)
     ]

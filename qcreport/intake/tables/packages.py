@@ -40,7 +40,7 @@ def scan(
     end: Callable[[str], None] | None = None,
     text: Callable[[str], None] | None = None,
 ) -> None:
-    """Streams a part. Names keep their prefixes. Raises ValueError for bad XML, and for a DTD, which no workbook has."""
+    """Streams a part. Names keep their prefixes. Raises ValueError for bad XML and for a DTD: workbooks have none."""
 
     def no_dtd(*_: object) -> None:
         raise ValueError("DTD")

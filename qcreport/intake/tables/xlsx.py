@@ -19,7 +19,7 @@ _BUILT_IN = {"1": "0", "2": "0.00", "4": "#,##0.00", "9": "0%", "10": "0.00%"}
 def _column(letters: str) -> int:
     if not (letters.isascii() and letters.isalpha() and len(letters) <= 3):
         raise ValueError(letters)
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper()))) - 1
+    return sum((ord(letter) - 64) * int(26**power) for power, letter in enumerate(reversed(letters.upper()))) - 1
 
 
 class _Survey:
