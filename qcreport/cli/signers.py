@@ -2,7 +2,6 @@
 
 import shlex
 from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,25 +12,11 @@ from qcreport.records.text import Text, Value
 from qcreport.wording import say
 
 if TYPE_CHECKING:
-    from qcreport.records.signatures import Certificate, Signature
+    from qcreport.records.signatures import Signature
     from qcreport.workflow.keys import KnownKey
 
 RoleOption = Annotated[str | None, typer.Option("--role", metavar="TEXT", help=words("keys.option.role"))]
 ByOption = Annotated[str | None, typer.Option("--by", metavar="NAME", help=words("keys.option.by"))]
-
-
-def small_file(path: Path) -> bytes:
-    """A key, a certificate or a detached signature."""
-    from qcreport.intake.files import read_file
-    from qcreport.signing.certificates import MAX_BYTES
-
-    return read_file(path, limit=MAX_BYTES)
-
-
-def certificates_in(paths: Iterable[Path]) -> list["Certificate"]:
-    from qcreport.signing.certificates import read_certificates
-
-    return [certificate for path in paths for certificate in read_certificates(small_file(path), str(path))]
 
 
 def command_in(line: str) -> list[str]:

@@ -63,9 +63,11 @@ def generate(owner: str, role: str, organisation: str, now: datetime, days: int)
 def from_pkcs12(data: bytes, passphrase: str, name: str) -> KeyPair:
     """A file that has no passphrase opens with any."""
     try:
-        pkcs12.Pfx.load(data)["auth_safe"]["content_type"].native  # noqa: B018  # Parses it.
+        recognised = pkcs12.Pfx.load(data)["auth_safe"]["content_type"].native in ("data", "signed_data")
     except MALFORMED:
-        raise Refusal(Text("signing.not_pkcs12"), Place(name)) from None
+        recognised = False
+    if not recognised:
+        raise Refusal(Text("signing.not_pkcs12"), Place(name))
     for password in (passphrase.encode("utf-8", "replace"), None):
         try:
             with warnings.catch_warnings(action="ignore"):  # About BER, which Windows writes.

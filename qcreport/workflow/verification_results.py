@@ -9,6 +9,7 @@ from qcreport.records.verification import (
     TOLERANCE,
     CertificateResult,
     Message,
+    Reproduction,
     SignatureResult,
     Verification,
     VerificationResult,
@@ -53,7 +54,7 @@ def signature_result(signature: Signature, language: Language | None = None) -> 
 
 def verification_result(found: Verification, language: Language | None = None) -> VerificationResult:
     """Its messages are in the given language, else the user's."""
-    parts = (found, *found.signatures, found.reproduction)
+    parts: tuple[Verification | Signature | Reproduction, ...] = (found, *found.signatures, found.reproduction)
     return VerificationResult(
         valid=found.holds,
         intact=found.intact,

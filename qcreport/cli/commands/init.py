@@ -7,7 +7,7 @@ import typer
 
 from qcreport.cli.common import App, WorkspaceOption, tell, words, workspace_at
 from qcreport.cli.passphrase import new_passphrase, passphrase
-from qcreport.cli.signers import RoleOption, small_file, tell_key
+from qcreport.cli.signers import RoleOption, tell_key
 from qcreport.errors import Refusal
 from qcreport.records.text import Text
 from qcreport.wording import located
@@ -25,6 +25,7 @@ def register(app: App) -> None:
         from qcreport.workflow import initialising
         from qcreport.workflow.archiving import archive_warnings
         from qcreport.workflow.key_sources import from_pkcs12
+        from qcreport.workflow.signed_files import small_file
 
         place = workspace_at(workspace)
         initialising.refuse_existing(place)

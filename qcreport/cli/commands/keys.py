@@ -8,7 +8,7 @@ import typer
 
 from qcreport.cli.common import App, JsonOption, WorkspaceOption, print_json, print_table, tell, words, workspace_at
 from qcreport.cli.passphrase import NEW_VARIABLE, new_passphrase, passphrase
-from qcreport.cli.signers import ByOption, RoleOption, certificates_in, command_in, small_file, tell_key
+from qcreport.cli.signers import ByOption, RoleOption, command_in, tell_key
 from qcreport.errors import Refusal
 from qcreport.records.text import Text
 
@@ -56,14 +56,14 @@ def _showing(group: App) -> None:
         out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help=words("keys.export.out"))] = None,
         workspace: WorkspaceOption = None,
     ) -> None:
-        from qcreport.signing.certificates import as_pem
         from qcreport.workflow.archiving import workspace_files
         from qcreport.workflow.key_changes import exported
         from qcreport.workflow.outputs import write_file
+        from qcreport.workflow.signed_files import certificate_file
 
         place = workspace_at(workspace)
         keys = exported(place, key)
-        text = as_pem(each.certificate for each in keys)
+        text = certificate_file(each.certificate for each in keys)
         if out is None:
             return tell(text.rstrip())
         write_file(out, text.encode(), workspace_files(place))
@@ -107,6 +107,7 @@ def _adding(group: App) -> None:
     ) -> None:
         from qcreport.workflow import key_sources
         from qcreport.workflow.key_changes import add_key
+        from qcreport.workflow.signed_files import certificates_in, small_file
 
         place = workspace_at(workspace)
         verifier = place.settings().signing.verifier
@@ -132,6 +133,7 @@ def _adding(group: App) -> None:
         workspace: WorkspaceOption = None,
     ) -> None:
         from qcreport.workflow.key_changes import trust_certificates
+        from qcreport.workflow.signed_files import certificates_in
 
         for key in trust_certificates(workspace_at(workspace), certificates_in([file]), by):
             kind = "still_revoked" if key.revocation else "authority" if key.certificate.authority else "done"

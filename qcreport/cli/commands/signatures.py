@@ -7,7 +7,7 @@ import typer
 
 from qcreport.cli.common import App, WorkspaceOption, tell, words, workspace_at
 from qcreport.cli.passphrase import passphrase
-from qcreport.cli.signers import ByOption, small_file, tell_signature
+from qcreport.cli.signers import ByOption, tell_signature
 from qcreport.records.text import Text
 
 Number = Annotated[str, typer.Argument(metavar="NUMBER", help=words("signatures.number"))]
@@ -39,6 +39,7 @@ def register(app: App) -> None:
         workspace: WorkspaceOption = None,
     ) -> None:
         from qcreport.workflow.detached import attach_signature
+        from qcreport.workflow.signed_files import small_file
 
         kept = attach_signature(workspace_at(workspace), number, small_file(file), str(file), by)
         tell_signature(kept.checked, Text("signatures.stored", number=kept.number))

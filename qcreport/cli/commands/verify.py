@@ -16,7 +16,7 @@ from qcreport.cli.common import (
     words,
     workspace_at,
 )
-from qcreport.cli.signers import certificates_in, command_in, one_row, small_file, tell_remarks, tell_signature
+from qcreport.cli.signers import command_in, one_row, tell_remarks, tell_signature
 from qcreport.records.text import Text, Value
 from qcreport.version import __version__
 
@@ -38,14 +38,13 @@ def register(app: App) -> None:
         as_json: JsonOption = False,
         workspace: WorkspaceOption = None,
     ) -> None:
-        from qcreport.intake.files import read_file
-        from qcreport.signing.reading import MAX_PDF_BYTES
         from qcreport.workflow import verifying
+        from qcreport.workflow.signed_files import certificates_in, pdf_file, small_file
         from qcreport.workflow.verification_results import verification_result
 
         with progress_bar() as progress:
             found = verifying.verify(
-                read_file(pdf, limit=MAX_PDF_BYTES),
+                pdf_file(pdf),
                 workspace_at(workspace),
                 certificates_in(trust or ()),
                 [small_file(path) for path in signature or ()],
