@@ -55,7 +55,8 @@ def shifts(x: Floats, spectra: Floats, own_x: Floats, own_y: Floats, width: floa
     line = np.linalg.qr(np.column_stack([np.ones(len(x)), x - x.mean()]))[0]
 
     def levelled(rows: Floats) -> Floats:
-        return rows - (rows @ line) @ line.T
+        baselines: Floats = (rows @ line) @ line.T
+        return rows - baselines
 
     step = width / _STEPS
     trials = step * np.arange(-_REACH * _STEPS, _REACH * _STEPS + 1)
@@ -72,7 +73,9 @@ def shifts(x: Floats, spectra: Floats, own_x: Floats, own_y: Floats, width: floa
         fits = (shapes @ row / length) ** 2
         padded = np.pad(fits, 1)
         # Evenly spaced peaks fit at several shifts: of the nearly best, the smallest is taken.
-        tops = np.flatnonzero((fits >= padded[:-2]) & (fits >= padded[2:]) & (1 - fits <= 1.5 * (1 - fits.max()) + 1e-9))
+        tops = np.flatnonzero(
+            (fits >= padded[:-2]) & (fits >= padded[2:]) & (1 - fits <= 1.5 * (1 - fits.max()) + 1e-9)
+        )
         best = tops[np.argmin(np.abs(trials[tops]))]
         scatter = np.sqrt(max(1 - fits[best], 0) / max(len(x) - 4, 1))
         sure = 3 * scatter < slopes[best] * np.sqrt(fits[best]) * max(abs(trials[best]), width / 8)

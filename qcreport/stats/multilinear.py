@@ -69,7 +69,8 @@ def left_out(x: Floats, y: Floats, samples: Indices) -> Floats:
     if condition(x) > SINGULAR:
         raise Collinear
     basis, centred = _basis(_standardised(x)[0]), y - y.mean()
-    return y - _deletion(basis, samples) @ (centred - basis @ (basis.T @ centred))
+    errors: Floats = _deletion(basis, samples) @ (centred - basis @ (basis.T @ centred))
+    return y - errors
 
 
 def rmsecv(x: Floats, y: Floats, samples: Indices) -> float:
@@ -90,10 +91,7 @@ class Search:
         """The RMSECV of `kept` with each channel in turn; infinite where that set is collinear."""
         basis = _basis(self._channels[list(kept)].T)
         residual = self._y - basis @ (basis.T @ self._y)
-        if self._replicated:
-            deletion = _deletion(basis, self._samples)
-        else:
-            deletion = 1 - np.einsum("ij,ij->i", basis, basis)
+        deletion = _deletion(basis, self._samples) if self._replicated else 1 - np.einsum("ij,ij->i", basis, basis)
         scores, step = np.empty(len(self._channels)), max(1, _BLOCK // len(residual))
         with np.errstate(divide="ignore", invalid="ignore"):
             for start in range(0, len(scores), step):

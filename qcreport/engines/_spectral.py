@@ -1,0 +1,54 @@
+"""What the kinds that work on whole spectra share: the matrix of a table's spectra, and their chart axis."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from qcreport.errors import Refusal
+from qcreport.records.charts import Axis, Line
+from qcreport.records.runs import Row, Table
+from qcreport.records.text import Text, Value
+from qcreport.stats.arrays import Floats
+
+AxisName: TypeAlias = Literal["nm", "cm-1", "ppm"]
+MOST_SPECTRA = 1000
+MOST_NUMBERS = 10_000_000
+_MOST_DRAWN = 30
+_MOST_NAMED = 10
+
+
+def spectra_of(table: Table, rows: Sequence[Row]) -> tuple[Floats, Floats]:
+    """The channels in ascending order, and a spectrum for each row."""
+    if len(rows) > MOST_SPECTRA or len(rows) * len(table.channels) > MOST_NUMBERS:
+        size = {"spectra": len(rows), "channels": len(table.channels)}
+        cause = Text("spectral.too_large", most=MOST_SPECTRA, numbers=MOST_NUMBERS, **size)
+        raise Refusal(cause, table.place())
+    order = np.argsort(table.channels)
+    values = np.array([row.channels for row in rows], dtype=float).reshape(len(rows), len(order))
+    return np.array(table.channels, dtype=float)[order], values[:, order]
+
+
+def position(channel: float) -> Decimal:
+    """A channel as it would be typed: 1391, not 1391.0 or 1390.9999999998."""
+    return Decimal(f"{Decimal(f'{channel:.10g}'):f}")
+
+
+def some(names: Sequence[Value]) -> Value:
+    """A list that stays short enough for a sentence."""
+    if len(names) <= _MOST_NAMED:
+        return list(names)
+    return Text("spectral.and_others", names=list(names[:_MOST_NAMED]), count=len(names) - _MOST_NAMED)
+
+
+def axis_of(name: AxisName | None) -> Axis:
+    """Wavenumbers and chemical shifts fall from left to right."""
+    return Axis(Text(f"spectral.axis.{name or 'channel'}"), reversed=name in ("cm-1", "ppm"))
+
+
+def faint_lines(x: Floats, spectra: Floats, label: Value = None) -> list[Line]:
+    """Of many spectra, an evenly spread choice."""
+    chosen = np.unique(np.linspace(0, len(spectra) - 1, _MOST_DRAWN).round().astype(int))
+    channels = x.tolist()
+    return [Line(channels, spectrum.tolist(), label, faint=True) for spectrum in spectra[chosen]]

@@ -1,0 +1,81 @@
+"""The figures of a factor analysis."""
+
+import numpy as np
+
+from qcreport.engines._shared import known
+from qcreport.engines._spectral import position
+from qcreport.engines.factor_analysis import section
+from qcreport.engines.factor_analysis.reading import Region, Target, read_regions, read_targets
+from qcreport.engines.factor_analysis.resolution import FactorOptions, Resolution, doubts, read_mixtures, resolve
+from qcreport.records.findings import FigureValue, Findings, Group, Missing
+from qcreport.records.kind import Inputs
+from qcreport.records.text import Remark, Text
+from qcreport.stats.arrays import Floats
+
+_EXACT = Missing(Text("factor-analysis.missing.exact"))
+_NO_SUM = Missing(Text("factor-analysis.missing.no_sum"))
+_NO_TARGETS = Missing(Text("factor-analysis.missing.no_targets"), by_design=True)
+_ADDED = Missing(Text("factor-analysis.missing.added"))
+_NO_REGIONS = Missing(Text("factor-analysis.missing.no_regions"), by_design=True)
+
+
+def compute(inputs: Inputs[FactorOptions]) -> Findings:
+    mixtures = read_mixtures(inputs.data)
+    targets, regions = read_targets(mixtures.x, inputs), read_regions(mixtures.x, inputs)
+    added = np.array([target.spectrum for target in targets if inputs.options.add_targets])
+    resolution = resolve(mixtures, added.reshape(-1, len(mixtures.x)), inputs)
+    alpha = 1 - inputs.confidence
+    eigenvalues, errors = resolution.decomposition.eigenvalues, resolution.decomposition.errors
+    figures: dict[str, FigureValue] = {
+        "eigenvalues": eigenvalues.tolist(),
+        "real_error": errors.real.tolist(),
+        "imbedded_error": errors.imbedded.tolist(),
+        "indicator": errors.indicator.tolist(),
+        "malinowski_f": errors.f,
+        "malinowski_p": errors.p,
+        "suggested_factors": errors.suggested,
+        "significant_factors": known(errors.significant(alpha), _EXACT),
+        "factors": resolution.count,
+        "explained_percent": float(100 * eigenvalues[: resolution.count].sum() / eigenvalues.sum()),
+        "key_channels": [position(channel) for channel in mixtures.x[resolution.keys]],
+        **_of_targets(resolution, targets, added=inputs.options.add_targets),
+    }
+    return Findings(
+        figures,
+        _groups(resolution, regions),
+        formulas=section.formulas(inputs, targets, regions),
+        blocks=section.blocks(resolution, targets, regions, inputs),
+        warnings=[Remark(text) for text in doubts(resolution, alpha)],
+    )
+
+
+def _of_targets(resolution: Resolution, targets: list[Target], *, added: bool) -> dict[str, FigureValue]:
+    if not targets:
+        return dict.fromkeys(("target_factors", "target_correlations", "min_target_correlation"), _NO_TARGETS)
+    best = [max(target.correlations(resolution)) for target in targets]
+    return {
+        "target_factors": [target.closest(resolution) + 1 for target in targets],
+        "target_correlations": best,
+        # An added target finds itself, whether or not the mixtures hold it: that must pass no criterion.
+        "min_target_correlation": _ADDED if added else min(best),
+    }
+
+
+def _listed(values: Floats) -> FigureValue:
+    return _NO_SUM if np.isnan(values).any() else values.tolist()
+
+
+def _groups(resolution: Resolution, regions: list[Region]) -> dict[str, Group]:
+    mixtures = resolution.mixtures
+    spectra = mixtures.means(resolution.analysed)
+    shares = np.array([region.percent(spectra) for region in regions])
+    return {
+        name: Group(
+            {
+                "loadings_percent": _listed(resolution.loadings[number]),
+                "residual_percent": float(resolution.residuals[number]),
+                "regions_percent": _listed(shares[:, number]) if regions else _NO_REGIONS,
+            }
+        )
+        for number, name in enumerate(mixtures.names)
+    }
