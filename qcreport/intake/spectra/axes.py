@@ -37,3 +37,9 @@ def ordinate_of(name: str) -> Ordinate:
         return "percent" if "%" in name else "absorbance"
     known = next((ordinate for ordinate, pattern in _ORDINATES.items() if re.search(pattern, name)), None)
     return known or ("" if _NO_MEANING.fullmatch(name) else "other")
+
+
+def is_spectral(name: str) -> bool:
+    """Whether a column so headed is a spectrum's x axis."""
+    words = r"wavelength|длина волны|chemical shift|хим\w*\.? сдвиг|raman shift|λ"
+    return x_unit_of(name) in ("1/cm", "nm", "µm", "Hz") or bool(re.search(words, name.lower()))

@@ -1,21 +1,22 @@
 """A spectrum in two columns, as text or on a sheet, with whatever an instrument wrote above and below it."""
 
-import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from qcreport.errors import Refusal
 from qcreport.intake.instruments import MAX_LINES, Unreadable, check_points, curve
+from qcreport.intake.tables.decoding import decode
+from qcreport.intake.tables.grid import Stored, fault_of
+from qcreport.intake.tables.grids import choose_sheet, is_workbook, read_grids
+from qcreport.intake.tables.numbers import parse_number, two_way_sign
 from qcreport.records.spectra import Spectrum
 from qcreport.records.text import Place, Text
 
-FORMAT = "XY"
 Row = tuple[int, Sequence[str]]
 """Its number as an editor shows it, and its cells."""
 
-_WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
-_NUMBER = re.compile(r"[+−-]?(?:[0-9]{1,30}(?:[.,][0-9]{0,30})?|[.,][0-9]{1,30})(?:[Ee][+-]?[0-9]{1,4})?")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}(?:[.,][0-9]{0,30})?|[.,][0-9]{1,30})(?:[Ee][+-]?0?[0-9]{1,2})?")
 _OPENS_WITH_NUMBER = re.compile(r"[+−-]?[.,]?[0-9][0-9.,Ee+-]*(?:$|[\s;])")
 # The comma is last: "400,5 0,12" has decimal commas, and no other separator leaves "400.5,0.12" in two numbers.
 _SEPARATORS = ("\t", ";", "|", None, ",")
@@ -26,34 +27,25 @@ _LONGEST_LINE = 2000
 
 def read_columns(name: str, data: bytes, sheet: str | None = None) -> Spectrum:
     try:
-        if data.startswith(_WORKBOOKS):
-            sheet, rows = _sheet_rows(name, data, sheet)
-            return _spectrum(rows)
+        if is_workbook(data) or sheet:
+            grid = choose_sheet(name, read_grids(name, data), sheet)
+            sheet = grid.sheet
+            return _spectrum(enumerate(grid.rows, 1))
         return _spectrum(_text_rows(data))
     except Unreadable as fault:
         raise Refusal(fault.text, Place(name, sheet or "", fault.row)) from None
 
 
-def _sheet_rows(name: str, data: bytes, sheet: str | None) -> tuple[str, Iterable[Row]]:
-    from qcreport.intake.tables.grids import read_grids
-
-    grids = [grid for grid in read_grids(name, data) if any(map(any, grid.rows))]
-    chosen = [grid for grid in grids if sheet is None or grid.sheet.casefold() == sheet.casefold()]
-    if len(chosen) != 1:
-        raise Unreadable(Text("instruments.columns.sheet", names=[grid.sheet for grid in grids]))
-    return chosen[0].sheet, enumerate(chosen[0].rows, 1)
-
-
 def _text_rows(data: bytes) -> Iterator[Row]:
     """Parted by the separator that makes two numbers of the most lines; a preamble would mislead a table's rules."""
-    from qcreport.intake.tables.decoding import decode
-
-    text = decode(data)[0].rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = decode(data)[0].replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_LINES:
         raise Unreadable(Text("instruments.too_many_lines", limit=MAX_LINES))
     lines = text.split("\n")
     sample = list(islice(filter(str.strip, lines), _SAMPLE))
-    split = max(map(_splitter, _SEPARATORS), key=lambda split: sum(_is_point(_filled(split(line))) for line in sample))
+    split = max(
+        map(_splitter, _SEPARATORS), key=lambda split: sum(bool(_point(_filled(split(line)))) for line in sample)
+    )
     return ((row, split(line)) for row, line in enumerate(lines, 1))
 
 
@@ -73,18 +65,26 @@ def _splitter(separator: str | None) -> Callable[[str], list[str]]:
 
 
 def _filled(cells: Sequence[str]) -> list[str]:
-    return [text for cell in cells if (text := cell.strip().strip('"').strip())]
+    tidy = (cell if isinstance(cell, Stored) or fault_of(cell) else cell.strip().strip('"').strip() for cell in cells)
+    return [cell for cell in tidy if cell]
 
 
-def _is_point(cells: Sequence[str]) -> bool:
-    return len(cells) == 2 and all(map(_NUMBER.fullmatch, cells))
+def _value(cell: str) -> float | None:
+    if _NUMBER.fullmatch(cell):
+        return float(cell.replace(",", "."))
+    typed = parse_number(cell)
+    return None if typed is None else float(typed)
 
 
-def _value(cell: str, row: int) -> float:
-    value = float(cell.replace(",", ".").replace("−", "-"))
-    if not math.isfinite(value):
-        raise Unreadable(Text("instruments.not_a_number", text=cell), row)
-    return value
+def _point(cells: Sequence[str]) -> tuple[float, float] | None:
+    x, y = map(_value, cells) if len(cells) == 2 else (None, None)
+    return None if x is None or y is None else (x, y)
+
+
+def _is_spoilt_point(cells: Sequence[str]) -> bool:
+    """Such a row next to the data must not pass for a header or a footnote."""
+    mistyped = len(cells) == 2 and cells[0][0].isdigit() and _value(cells[1]) is not None
+    return mistyped or bool(_OPENS_WITH_NUMBER.match(cells[0]) or fault_of(cells[0]))
 
 
 def _spectrum(rows: Iterable[Row]) -> Spectrum:
@@ -92,35 +92,53 @@ def _spectrum(rows: Iterable[Row]) -> Spectrum:
     y: list[float] = []
     above: list[Row] = []
     below: Row | None = None
-    marks: dict[tuple[int, str], int] = {}
+    signs = _Signs()
     for row, cells in rows:
         if not (cells := _filled(cells)):
             continue
-        if not _is_point(cells):
-            if x and not below and _OPENS_WITH_NUMBER.match(cells[0]):
-                raise _not_a_point((row, cells))
-            if x:
-                below = below or (row, cells)
-                continue
+        if point := _point(cells):
+            if below:
+                raise _not_a_point(below)
+            check_points(len(x) + 1)
+            x.append(point[0])
+            y.append(point[1])
+            signs.see(row, cells)
+        elif not x:
             above.append((row, cells))
             if len(above) > _LONGEST_PREAMBLE:
                 break
-            continue
-        if below:
-            raise _not_a_point(below)
-        check_points(len(x) + 1)
-        x.append(_value(cells[0], row))
-        y.append(_value(cells[1], row))
-        for column, cell in enumerate(cells):
-            marks.setdefault((column, "," if "," in cell else "." if "." in cell else ""), row)
+        elif not below:
+            below = (row, cells)
+            if _is_spoilt_point(cells):
+                raise _not_a_point(below)
     if not x:
         raise Unreadable(Text("instruments.columns.none"))
-    if above and _OPENS_WITH_NUMBER.match(above[-1][1][0]):
+    if above and _is_spoilt_point(above[-1][1]):
         raise _not_a_point(above[-1])
-    for column in (0, 1):
-        if (column, ",") in marks and (column, ".") in marks:  # One of the two would be parting thousands.
-            raise Unreadable(Text("instruments.columns.two_marks"), max(marks[column, ","], marks[column, "."]))
+    signs.check()
     return curve(x, y, *_names([cells for _, cells in above]))
+
+
+class _Signs:
+    """Finds out whether a comma or a point may be parting thousands, as in a column of 987 and 1,234."""
+
+    def __init__(self) -> None:
+        self._first: dict[tuple[int, str], tuple[int, str]] = {}
+        self._decimal: set[str] = set()
+
+    def see(self, row: int, cells: Sequence[str]) -> None:
+        for column, cell in enumerate(cells):
+            sign = "." if cell.rfind(".") > cell.rfind(",") else "," if "," in cell else ""
+            if not isinstance(cell, Stored) and (sign or len(cell) == 3):
+                self._first.setdefault((column, sign), (row, cell))
+                if sign not in self._decimal and not two_way_sign(cell):
+                    self._decimal.add(sign)
+
+    def check(self) -> None:
+        for (column, sign), (row, cell) in self._first.items():
+            other = "." if sign == "," else ","
+            if sign and sign not in self._decimal and (other in self._decimal or (column, "") in self._first):
+                raise Unreadable(Text("instruments.columns.two_ways", text=cell), row)
 
 
 def _not_a_point(row: Row) -> Unreadable:
