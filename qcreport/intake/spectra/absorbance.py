@@ -16,13 +16,15 @@ _PERCENT_BASELINE = (5.0, 200.0)
 
 
 def as_absorbance(spectrum: Spectrum) -> Spectrum:
-    """Transmittance T becomes −lg T, with a gap where T ≤ 0. Other stated quantities stay as they are."""
+    """Transmittance T becomes −lg T, with a gap where T ≤ 0. mAU is scaled; other quantities stay as they are."""
     _check_direction(spectrum.x)
     ordinate = ordinate_of(spectrum.y_unit)
     if ordinate == "raw":
         raise Unreadable(Text("instruments.raw_signal", unit=spectrum.y_unit))
     if ordinate == "percent" or (ordinate in ("", "other") and _looks_like_transmittance(spectrum.y)):
         raise Unreadable(Text("instruments.unnamed_ordinate"))
+    if ordinate == "milli":
+        return replace(spectrum, y=tuple(value / 1000 for value in spectrum.y), y_unit=ABSORBANCE)
     if ordinate != "transmittance":
         return spectrum
     full = _full_scale(spectrum)

@@ -57,7 +57,7 @@ def aligned(spectra: Mapping[str, Spectrum]) -> tuple[tuple[float, ...], dict[st
 def _quantity(unit: str) -> str:
     """A name that is not known is not compared: it is often only the sample's."""
     ordinate = ordinate_of(unit)
-    return "" if ordinate == "other" else ordinate
+    return {"other": "", "own": "".join(filter(str.isalnum, unit.lower()))}.get(ordinate, ordinate)
 
 
 def _check_alike(

@@ -3,7 +3,8 @@
 import re
 from typing import Literal
 
-Ordinate = Literal["absorbance", "transmittance", "reflectance", "raw", "percent", "other", ""]
+Ordinate = Literal["absorbance", "transmittance", "reflectance", "raw", "percent", "milli", "own", "other", ""]
+"""`milli` is absorbance in thousandths; `own` a known quantity on a scale of its own; `other` a name not known."""
 
 _X_UNITS = {
     "1/cm": r"1/[cс][mм]|[cс][mм]\^?\(?[-−–⁻][1¹]|wave ?numbers?|волновое число",
@@ -11,14 +12,19 @@ _X_UNITS = {
     "µm": r"\b[µμu]m\b|micromet|micron|\bмкм\b",
     "ppm": r"\bppm\b|\bм\. ?д\b",
     "Hz": r"\bhz\b|\bгц\b",
+    "kHz": r"\bkhz\b|\bкгц\b",
+    "MHz": r"\bmhz\b|\bмгц\b",
+    "eV": r"\bev\b|\bэв\b",
     "min": r"\bmin(?:utes?)?\b|\bмин\b",
     "s": r"\b(?:s|sec|seconds?)\b",
 }
 _ORDINATES: dict[Ordinate, str] = {
     "raw": r"interferogram|интерферограмм|single.?(?:beam|channel)|^fid$",
+    "milli": r"\bm(?:au|abs)\b",
+    "own": r"kubelka|кубелк|mol\b|моль|l(?:o?g) ?\(?1/r|intensity|интенсивн|\bcounts\b|emission|photoacoustic",
     "absorbance": r"absorbance|\babs\b|\bl(?:o?g) ?\(?1/[tт]|- ?l(?:o?g) ?\(?[tт]|optical density|оптическ\w* плотн|"
     r"опт\. ?пл|^(?:a|а|d|od|au)\b(?![./]\w)",
-    "transmittance": r"transmi|пропускан|\btrans\b|^\W*[tтτ]\W*$|% ?[tт]\b|^[tтτ] ?[,(\[]",
+    "transmittance": r"transmi|пропускан|^\W*(?:[tтτ]|trans)\W*(?:$|отн|доли)|% ?[tт]\b|\b[tт] ?[,(\[]? ?%",
     "reflectance": r"^\W*reflect|отражен|^\W*r\W*$",
     "percent": r"^\W*(?:%|percent)\W*$",
 }

@@ -52,7 +52,7 @@ def _tables(lines: list[str]) -> list[_Table]:
     tables: list[_Table] = []
     header: dict[str, Line] = {}
     table: _Table | None = None
-    label, ended = "", True
+    label, ended, open_blocks = "", True, 0
     for row, line in enumerate(lines, 1):
         line = line.partition("$$")[0].strip()
         if not line.startswith("##"):
@@ -65,16 +65,16 @@ def _tables(lines: list[str]) -> list[_Table]:
         label, value = name.translate(_NOT_IN_A_LABEL).upper(), value.strip()[:_LONGEST_VALUE]
         table = None
         if label == "TITLE":
-            header = {}
+            header, open_blocks = {}, open_blocks + 1
         if label in _KEPT:
             header[label] = (row, value)
         elif label in _TABLES and value:
             table, ended = _Table(label, (row, "".join(value.split()).upper()), dict(header)), False
             tables.append(table)
             check_parts(len(tables))
-        elif label in ("END", "ENDNTUPLES"):
-            ended = True
-    if not ended:
+        elif label == "END":
+            ended, open_blocks = True, open_blocks - 1
+    if open_blocks > 0 or not ended:
         raise Unreadable(Text("instruments.jcamp.no_end"))
     return tables
 
