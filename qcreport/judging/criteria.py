@@ -42,7 +42,7 @@ def comparisons(experiment: Computed, criteria: Sequence[Sourced]) -> Iterator[C
     for criterion, source, bound in asked.values():
         # Where the experiment and its groups share a figure's name, each is judged.
         if figure := kind.figure(criterion.figure, of_group=False):
-            whole = Group(findings.figures, findings.content)
+            whole = Group(findings.judged, findings.content)
             yield from _compare(experiment, None, whole, figure, criterion, source, bound)
         if figure := kind.figure(criterion.figure, of_group=True):
             groups: list[tuple[str | None, Group]] = list(findings.groups.items())
@@ -73,7 +73,7 @@ def _compare(
     elif limit in NORM_NAMES:
         yield from _against_norm(experiment, group, figure, criterion, limit, blank)
     elif limit is not None:
-        other = _scalar(group.figures.get(limit, experiment.findings.figures.get(limit, _NOT_GIVEN)))
+        other = _scalar(group.figures.get(limit, experiment.findings.judged.get(limit, _NOT_GIVEN)))
         if not (criterion.optional and isinstance(other, Missing) and other.by_design):
             known = experiment.kind.figure(limit, of_group=True) or experiment.kind.figure(limit, of_group=False)
             yield replace(

@@ -116,3 +116,9 @@ class Findings:
     comparisons: Sequence[Comparison] = ()
     labels: Mapping[str, Text] = field(default_factory=dict)
     """Figure labels that depend on the options, in place of the declared ones."""
+    unjudged: Mapping[str, Text] = field(default_factory=dict)
+    """Figures of the experiment that are shown but never judged, each with the reason."""
+
+    @property
+    def judged(self) -> Mapping[str, FigureValue]:
+        return {**self.figures, **{name: Missing(reason) for name, reason in self.unjudged.items()}}

@@ -86,7 +86,11 @@ def run(name: str, study: Study, study_file: str, files: Files, norms_for: Norms
     problems.raise_any()
     inputs = Inputs(name, unit, study.confidence, options, tables, norms_for(analyte, matrix, unit), spectra, progress)
     findings = _finite(kind.compute(inputs))
-    heard = [*(warning for read in tables.values() for warning in read.warnings), *findings.warnings]
+    heard = [
+        *(warning for read in tables.values() for warning in read.warnings),
+        *(Remark(note, Place(source(key).file)) for key, curve in spectra.items() for note in curve.notes),
+        *findings.warnings,
+    ]
     warnings = [Remark(warning.text, replace(warning.place, experiment=name)) for warning in heard]
     title = experiment.title or kind.text("title")
     return Computed(kind, title, experiment.description, analyte, matrix, inputs, replace(findings, warnings=warnings))

@@ -145,6 +145,7 @@ def test_units_are_converted_exactly_wherever_they_stand():
         ("a;1\nb;2\n", "No header row"),
         ("sample;value\n", "no rows"),
         ("", "empty"),
+        ("Проба;Результат\nвода".encode() + b"\xff;1\n", "spoilt characters"),
         ("<html><table>", "not a table"),
         (b"PK\x03\x04 cut short", "damaged"),
     ],
@@ -169,6 +170,10 @@ def test_what_is_left_out_is_said():
     table = read("Проба;Результат;Колба\na;1;4\na;3;5\nСреднее;2\nСКО, мг/л;1,4\n\nИсполнитель: лаборант\n")
     assert cells(table) == ["a 1", "a 3"]
     assert all(word in warnings(table) for word in ("Среднее", "СКО", "Исполнитель", "Колба"))
+
+
+def test_an_optional_column_left_empty_is_absent():
+    assert not read("Проба;Результат\n;1\n;2\n").has("sample")
 
 
 def test_a_group_may_be_called_mean():

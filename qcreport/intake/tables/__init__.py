@@ -20,11 +20,12 @@ def read_table(files: Files, source: Source, spec: TableSpec, *, kind: str, unit
     """`kind` names the wording of the headers; contents are converted to `unit`. Refuses all bad cells in one go."""
     name, data = source.file, files(source.file)
     words = Vocabulary(spec, kind, source.columns, Place(name, source.sheet or ""))
-    grid = peak_grid(name, data, spec) or choose_sheet(name, read_grids(name, data, words.knows), source.sheet)
+    grid = peak_grid(source, data, spec) or choose_sheet(name, read_grids(name, data, words.knows), source.sheet)
     layout = find_layout(grid, words, source.header_row, unit)
     problems: list[Remark] = []
     warnings: list[Remark] = []
     runs = runs_of(layout, problems, warnings)
+    layout.forget_empty(runs)
     misshapen = {problem.place.row for problem in problems}
     reader = RowReader(layout, [line for line in runs if line + 1 not in misshapen], kind, unit)
     rows = list(reader.rows())

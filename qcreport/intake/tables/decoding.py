@@ -42,6 +42,10 @@ def _unmarked(data: bytes) -> str:
     except UnicodeDecodeError:
         found = re.finditer(rb".?[\x80-\xff]+.?", data, re.DOTALL)
         sample = b" ".join(match[0][:_SAMPLE] for _, match in zip(range(500), found, strict=False))
+        text = sample.decode("utf-8", "replace")
+        # A stray byte does not make a code page of UTF-8: the reader is shown the spoilt place instead.
+        if len(re.findall("[\u00a0-\u04ff\u2010-\u22ff]", text)) > 3 * text.count("\ufffd"):
+            return "utf-8"
         return max(_CODE_PAGES, key=lambda page: _likeness(sample.decode(page, "replace")))
     return "utf-8"
 

@@ -14,21 +14,21 @@ from qcreport.records.text import Remark, Text
 _PEAK_COLUMNS = ("time", "area", "compound")
 
 
-def peak_grid(name: str, data: bytes, spec: TableSpec) -> Grid | None:
+def peak_grid(source: Source, data: bytes, spec: TableSpec) -> Grid | None:
     """The peaks of a chromatograph's file, for a kind that reads times. A row's number is its peak's, plus one."""
     wanted = [column.name for column in spec.columns if column.name in _PEAK_COLUMNS]
     if "time" not in wanted:
         return None
     from qcreport.intake.peaks import read_peaks
 
-    peaks = read_peaks(name, data)
+    peaks = read_peaks(source.file, data, source.sheet)
     if peaks is None:
         return None
     rows = [["time, min" if column == "time" else column for column in wanted]]
     for peak in peaks:
         cells = {"time": Stored(peak.time), "area": "" if peak.area is None else Stored(peak.area)}
         rows.append([cells.get(column, peak.compound) for column in wanted])
-    return Grid(name, "", rows)
+    return Grid(source.file, source.sheet or "", rows)
 
 
 def with_spectra(table: Table, files: Files) -> Table:

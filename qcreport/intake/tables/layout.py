@@ -31,6 +31,14 @@ class Layout:
     def columns_of(self, name: str) -> list[int]:
         return [index for index, heading in self.headings.items() if heading.column.name == name]
 
+    def forget_empty(self, runs: list[int]) -> None:
+        """An optional column that no run fills, as in a template, counts as absent."""
+        for column in {heading.column for heading in self.headings.values() if not heading.column.required}:
+            places = self.columns_of(column.name)
+            needed = column == FILE or len(places) == len(self.headings)
+            if not needed and not any(cell_at(self.grid.rows[line], at) for line in runs for at in places):
+                self.headings = {at: heading for at, heading in self.headings.items() if at not in places}
+
 
 def find_layout(grid: Grid, words: Vocabulary, header_row: int | None, unit: str) -> Layout:
     rows = [header_row - 1] if header_row else range(HEADER_WITHIN)
@@ -82,7 +90,7 @@ def _joined(layout: Layout, words: Vocabulary) -> list[str] | None:
         above = texts[index]
         if above and above != owner:
             owner, count = above, 0
-        if not cell or (layout.first, index) in layout.grid.copies or (cell == above and parse_number(cell) is None):
+        if cell in ("", "-") or (layout.first, index) in layout.grid.copies or (cell == above and parse_number(cell) is None):
             continue
         heading = words.heading(owner)
         spread = not above or count > 0 or cell_at(layout.texts, index + 1) in ("", above)
@@ -105,7 +113,7 @@ def _joined(layout: Layout, words: Vocabulary) -> list[str] | None:
         else:
             return None
     repeats = any((layout.first, index) in layout.grid.copies for index in range(len(below)))
-    return texts if texts != layout.texts or repeats else None
+    return texts if list(filter(None, texts)) != list(filter(None, layout.texts)) or repeats else None
 
 
 def _names_numbers(words: Vocabulary, cell: str) -> bool:
