@@ -9,7 +9,8 @@ from qcreport.workflow.printing import render
 from qcreport.workflow.workspace import Workspace
 
 
-def write_draft(outcome: Outcome, study: Path, out: Path, workspace: Workspace, language: Language | None) -> None:
-    inputs = [study.parent / name for name in (*outcome.bundle.files, *outcome.bundle.rules)]
+def write_draft(outcome: Outcome, folder: Path, out: Path, workspace: Workspace, language: Language | None) -> None:
+    """`folder` is the study's."""
+    inputs = [folder / name for name in (*outcome.bundle.files, *outcome.bundle.rules)]
     pdf = render(outcome, workspace, None, language).rendered.pdf
     write_file(out, pdf, keep=[*inputs, workspace.archive_path, workspace.settings_path])

@@ -24,19 +24,24 @@ _STUDY = "study.toml"
 def check_study(
     study: StudyLike, workspace: Workspace, tables: Tables | None = None, progress: Progress = silent
 ) -> Outcome:
-    """`tables` stand in for the files of those names. A mapping's paths are taken from the current folder."""
+    """`tables` stand in for the files of those names."""
     given = {name: _as_bytes(table) for name, table in (tables or {}).items()}
     if isinstance(study, Mapping):
-        name, folder = _STUDY, Path()
+        name = _STUDY
         given[name] = _as_toml(study, given)
     else:
-        name, folder = Path(study).name, Path(study).parent
-    on_disk = in_folder(folder)
+        name = Path(study).name
+    on_disk = in_folder(folder_of(study))
 
     def files(wanted: str) -> bytes:
         return in_memory(given)(wanted) if wanted in given else on_disk(wanted)
 
     return compute(name, files, rule_files(files, workspace), progress)
+
+
+def folder_of(study: StudyLike) -> Path:
+    """Where the paths in a study start."""
+    return Path() if isinstance(study, Mapping) else Path(study).parent
 
 
 def check_uploaded(

@@ -39,7 +39,7 @@ def register(app: App) -> None:
         if pdf:
             from qcreport.workflow.drafting import write_draft
 
-            write_draft(outcome, study, pdf, workspace, language_in(language))
+            write_draft(outcome, study.parent, pdf, workspace, language_in(language))
         if as_json:
             print_json(result_of(outcome))
         else:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from qcreport.cli.common import App, WorkspaceOption, tell, words, workspace_at
+from qcreport.cli.common import App, WorkspaceOption, words, workspace_at
 from qcreport.cli.passphrase import passphrase
 from qcreport.cli.signers import ByOption, tell_signature
 from qcreport.records.text import Text

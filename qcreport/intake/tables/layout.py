@@ -90,7 +90,11 @@ def _joined(layout: Layout, words: Vocabulary) -> list[str] | None:
         above = texts[index]
         if above and above != owner:
             owner, count = above, 0
-        if cell in ("", "-") or (layout.first, index) in layout.grid.copies or (cell == above and parse_number(cell) is None):
+        if (
+            cell in ("", "-")
+            or (layout.first, index) in layout.grid.copies
+            or (cell == above and parse_number(cell) is None)
+        ):
             continue
         heading = words.heading(owner)
         spread = not above or count > 0 or cell_at(layout.texts, index + 1) in ("", above)

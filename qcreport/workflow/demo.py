@@ -1,0 +1,84 @@
+"""Fills a throw-away workspace with the shipped examples, issued as any study would be."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+from os.path import lexists
+from pathlib import Path
+
+from qcreport.errors import Refusal
+from qcreport.records.archive import StoredReport
+from qcreport.records.kind import Progress, silent
+from qcreport.records.text import Language, Place, Text
+from qcreport.wording import say
+from qcreport.workflow.examples import examples
+from qcreport.workflow.initialising import init, refuse_existing
+from qcreport.workflow.key_changes import create_key
+from qcreport.workflow.keys import unlock
+from qcreport.workflow.outputs import make_folder, write_file
+from qcreport.workflow.report_life import approve_report
+from qcreport.workflow.searching import export_report
+from qcreport.workflow.study_issuing import issue_study
+from qcreport.workflow.workspace import Workspace
+
+FOLDER = "qcreport-demo"
+PASSPHRASE = "qcreport-demo"
+"""Public on purpose: the keys that it locks are made for the demonstration and name it in their certificates."""
+_STUDIES = "examples"
+_SIGNED_BY_TWO = "validation"
+
+
+@dataclass(frozen=True, slots=True)
+class Shown:
+    report: StoredReport
+    pdf: Path
+    study: Path | None = None
+
+
+def unused_folder() -> Path:
+    names = (FOLDER if number == 1 else f"{FOLDER}-{number}" for number in count(1))
+    return Path(next(name for name in names if not lexists(name)))
+
+
+def make_demo(folder: Path, language: Language, passphrase: str, progress: Progress = silent) -> Sequence[Shown]:
+    """Overwrites nothing that the folder holds."""
+    workspace = Workspace(folder)
+    refuse_existing(workspace)
+    shipped = examples(language)
+    for path in (folder / _STUDIES, *(folder / _pdf_name(study) for study in shipped)):
+        if lexists(path):
+            raise Refusal(Text("demo.in_the_way", name=path.name), Place(str(folder)))
+
+    def words(key: str) -> str:
+        return say(Text(f"demo.{key}"), language)
+
+    first = init(workspace, words("laboratory"), words("manager"), words("manager_role"), passphrase)
+    second = create_key(workspace, words("analyst"), words("analyst_role"), passphrase, by=words("manager"))
+    manager, analyst = (unlock(workspace, key.name, passphrase) for key in (first, second))
+    shown = []
+    for done, example in enumerate(shipped):
+        progress(Text("issue.progress", name=example.parent.name), done, len(shipped))
+        study = _copy(example, folder / _STUDIES, language)
+        by_two = example.parent.name == _SIGNED_BY_TWO
+        number = issue_study(study, workspace, analyst if by_two else manager, prepare=by_two).report.number
+        if by_two:
+            approve_report(workspace, number, manager)
+        report, paths = export_report(workspace, number, folder / _pdf_name(example))
+        shown.append(Shown(report, paths[0], study))
+    return shown
+
+
+def _pdf_name(study: Path) -> str:
+    variant = study.name.partition(".")[0]
+    return f"{study.parent.name}.pdf" if variant == "study" else f"{study.parent.name}-{variant}.pdf"
+
+
+def _copy(study: Path, target: Path, language: Language) -> Path:
+    """With the files beside it, so that the user can change it and check it again."""
+    folder = target / study.parent.name
+    for path in study.parent.rglob("*"):
+        if path.is_file() and path.suffixes[-2:] != [".en" if language == "ru" else ".ru", ".toml"]:
+            copy = folder / path.relative_to(study.parent)
+            make_folder(copy.parent)
+            write_file(copy, path.read_bytes())
+    return folder / study.name
