@@ -1,0 +1,172 @@
+"""Chooses a chart's points and lines by its options, and gathers its figures."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from qcreport.engines._limits import Indicators, LabOptions
+from qcreport.engines._shared import CENSORED, common_value, with_unit
+from qcreport.engines.chart import learnt, section
+from qcreport.engines.chart.marks import Lines, Mark, Units, mark_signals
+from qcreport.engines.chart.normed import NORM_OF, normed_marks
+from qcreport.engines.chart.runs import Run, read_runs
+from qcreport.errors import Refusal
+from qcreport.records.base import Exact
+from qcreport.records.findings import Block, FigureTable, FigureValue, Findings, Group, Listing, Missing, Paragraph
+from qcreport.records.kind import Inputs
+from qcreport.records.text import Places, Remark, Text
+
+LINES = ("centre", "warning_upper", "warning_lower", "action_upper", "action_lower")
+USUAL_BASELINE = 20
+_NO_LINE = Missing(Text("chart.missing.no_line"), by_design=True)
+_ONLY_FOR = {
+    "lab_factor": tuple(NORM_OF),
+    "baseline": ("mean", "range", "individuals", "cusum", "ewma"),
+    "slack": ("cusum",),
+    "interval": ("cusum",),
+    "weight": ("ewma",),
+}
+
+
+class ChartOptions(LabOptions):
+    chart: Literal["error", "repeatability", "precision", "mean", "range", "individuals", "cusum", "ewma"]
+    units: Units = "absolute"
+    baseline: Annotated[int, Field(ge=2)] = USUAL_BASELINE
+    """How many of the first runs set the lines of a chart that does not take them from norms."""
+    slack: Annotated[Exact, Field(ge=0, le=3)] = Decimal("0.5")
+    """CUSUM's k, in σ."""
+    interval: Annotated[Exact, Field(gt=0, le=20)] = Decimal(5)
+    """CUSUM's h, in σ."""
+    weight: Annotated[Exact, Field(gt=0, le=1)] = Decimal("0.2")
+    """EWMA's λ."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Plot:
+    marks: Sequence[Mark]
+    sigma: Decimal | Missing = _NO_LINE
+    traces: Sequence[Sequence[Decimal]] = ()
+    settled: Lines | None = None
+    """The lines to quote, where they only tend to a constant."""
+
+
+def _from_norms(inputs: Inputs[ChartOptions], runs: Sequence[Run]) -> _Plot | None:
+    options = inputs.options
+    if options.chart != "error" and options.chart != "repeatability" and options.chart != "precision":
+        return None
+    if options.chart == "error" and (bare := [run for run in runs if run.reference is None]):
+        listed = bare if inputs.data.has("reference") else bare[:1]
+        raise Refusal.of(
+            Remark(Text("chart.refusal.no_reference", run=run.name), inputs.data.place(run.row, "reference"))
+            for run in listed
+        )
+    own = Indicators(inputs.norms, options.lab_factor)
+    return _Plot(normed_marks(options.chart, runs, options.units, lambda _: own))
+
+
+def _from_baseline(inputs: Inputs[ChartOptions], runs: Sequence[Run]) -> _Plot:
+    options, table = inputs.options, inputs.data
+    chart, units = options.chart, options.units
+    common_value(table, table.rows, "reference")  # Runs of different samples have no common centre.
+    single = next((run for run in runs[: options.baseline] if len(run.values) == 1), None)
+    if single and chart in ("mean", "range"):
+        raise Refusal(Text("chart.refusal.single", run=single.name), table.place(single.row, "value"))
+    baseline = learnt.learn(runs, options.baseline, units, within=chart != "individuals" and not single)
+    if isinstance(baseline, Missing):
+        plain = units == "absolute" and chart in ("mean", "individuals")
+        points = [(run.mean if run.values else CENSORED) if plain else baseline for run in runs]
+        return _Plot([Mark(run, point, baseline) for run, point in zip(runs, points, strict=True)], baseline)
+    traces: Sequence[Sequence[Decimal]] = ()
+    settled = None
+    if chart == "cusum":
+        marks = list(learnt.cusum_marks(runs, baseline, options.slack, options.interval))
+        traces = list(zip(*learnt.cumulative_sums(runs, baseline, options.slack), strict=True))
+    elif chart == "ewma":
+        marks = list(learnt.ewma_marks(runs, baseline, units, options.weight))
+        n = len(runs[0].values)
+        variance = baseline.sigma_of_mean(n) ** 2 * options.weight / (2 - options.weight)
+        settled = learnt.ewma_lines(baseline, units, n, variance)
+    else:
+        marks = list((learnt.range_marks if chart == "range" else learnt.mean_marks)(runs, baseline, units))
+    mark_signals(marks)
+    return _Plot(marks, baseline.sigma, traces, settled)
+
+
+def _line_figures(plot: _Plot) -> dict[str, FigureValue]:
+    distinct = {id(mark.lines): mark.lines for mark in plot.marks}.values()
+    found = [plot.settled] if plot.settled else [lines for lines in distinct if isinstance(lines, Lines)]
+    if not found:
+        return dict.fromkeys(LINES, section.counts(plot.marks)[0])
+
+    def heights(lines: Lines) -> tuple[Decimal | Missing, ...]:
+        warning = _NO_LINE if lines.warning is None else lines.warning
+        lower_warning = _NO_LINE if lines.warning is None or lines.upper_only else lines.lower(lines.warning)
+        lower_action = _NO_LINE if lines.upper_only else lines.lower(lines.action)
+        return lines.centre, warning, lower_warning, lines.action, lower_action
+
+    varies = Missing(Text("chart.missing.varies"))
+    columns = zip(LINES, zip(*map(heights, found), strict=True), strict=True)
+    return {name: values[0] if all(value == values[0] for value in values) else varies for name, values in columns}
+
+
+def _line_table(figures: Mapping[str, FigureValue], labels: Mapping[str, Text]) -> Block:
+    """To three digits of the distance between the lines, however large their common part."""
+    centre, action = figures["centre"], figures["action_upper"]
+    if not isinstance(centre, Decimal) or not isinstance(action, Decimal):
+        why = next(value for value in (action, centre) if isinstance(value, Missing))
+        return Paragraph(Text("chart.no_constant_lines", reason=why.reason))
+    places = 2 - (action - centre).adjusted()
+    order = ("action_upper", "warning_upper", "centre", "warning_lower", "action_lower")
+    rows = [(labels[name], Places(value, places)) for name in order if isinstance(value := figures[name], Decimal)]
+    return Listing(Text("chart.caption.lines"), [Text("chart.head.line"), Text("report.head.value")], rows)
+
+
+def _doubts(inputs: Inputs[ChartOptions], marks: Sequence[Mark]) -> list[Remark]:
+    options = inputs.options
+    if options.chart in NORM_OF:
+        return []
+    texts = [Text("chart.warning.short_baseline", usual=USUAL_BASELINE)] if options.baseline < USUAL_BASELINE else []
+    if beyond := [mark.run.name for mark in marks[: options.baseline] if 1 in mark.signals]:
+        texts.append(Text("chart.warning.unstable_baseline", runs=beyond[:20]))
+    return [Remark(text) for text in texts]
+
+
+def compute(inputs: Inputs[ChartOptions]) -> Findings:
+    options = inputs.options
+    for name, charts in _ONLY_FOR.items():
+        if options.chart not in charts and getattr(options, name) != ChartOptions.model_fields[name].default:
+            raise Refusal(Text("chart.refusal.idle_option", charts=charts), inputs.place(name))
+    runs, warnings = read_runs(inputs.data)
+    plot = _from_norms(inputs, runs) or _from_baseline(inputs, runs)
+    marks = plot.marks
+    figures = _line_figures(plot)
+    figures["action_count"], figures["warning_count"] = section.counts(marks)
+    figures |= {"run_count": len(runs), "sigma": plot.sigma}
+    figures["beyond_action"] = [mark.run.name for mark in marks if 1 in mark.signals]
+    unit = section.unit_of("reduced" if options.chart == "cusum" else options.units, inputs.unit)
+    labels = {name: with_unit(Text(f"chart.figure.{name}"), unit) for name in LINES}
+    labels["point"] = with_unit(Text(f"chart.axis.{options.chart}"), unit)
+    blocks: list[Block] = [
+        *section.pictures(Text(f"chart.caption.{options.chart}"), labels["point"], marks, plot.traces),
+        _line_table(figures, labels),
+        FigureTable(("run_count", "sigma", "action_count", "warning_count")),
+        *section.signals_in_words(marks),
+    ]
+    given = {"factor": options.lab_factor, "k": options.slack, "h": options.interval, "weight": options.weight}
+    formulas = [Text(f"chart.formula.{options.chart}", **given)]
+    if options.chart not in NORM_OF:
+        formulas.append(Text("chart.formula.sigma", count=options.baseline))
+    if options.units != "absolute" and options.chart != "cusum":
+        formulas.append(Text(f"chart.formula.{options.units}{'' if options.chart in NORM_OF else '_learnt'}"))
+    return Findings(
+        figures=figures,
+        groups={mark.run.name: Group({"point": mark.point, "signals": mark.signals}) for mark in marks},
+        formulas=formulas,
+        blocks=blocks,
+        warnings=[*warnings, *_doubts(inputs, marks)],
+        comparisons=list(section.checks(marks)),
+        labels=labels,
+    )

@@ -1,0 +1,65 @@
+"""A run's place on a chart, and the signals that it gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from typing import Literal, TypeAlias
+
+from qcreport.engines.chart.runs import Run
+from qcreport.records.findings import Missing
+from qcreport.records.text import Value
+from qcreport.stats.signals import signals, zone
+
+Units: TypeAlias = Literal["absolute", "relative", "reduced"]
+trusted = Context(prec=28).plus
+"""Drops the rounding noise of a quotient, which must not tip a point that lies on a line."""
+
+
+@dataclass(frozen=True, slots=True)
+class Lines:
+    """In the chart's units. The lower lines mirror the upper ones about the centre, unless `upper_only`."""
+
+    centre: Decimal
+    warning: Decimal | None
+    action: Decimal
+    source: Value
+    upper_only: bool = False
+
+    def lower(self, line: Decimal) -> Decimal:
+        return 2 * self.centre - line
+
+
+@dataclass(slots=True)
+class Mark:
+    run: Run
+    point: Decimal | Missing
+    lines: Lines | Missing
+    signals: tuple[int, ...] = ()
+
+    @property
+    def gap(self) -> Missing | None:
+        """Why it cannot be judged."""
+        if isinstance(self.point, Missing):
+            return self.point
+        return self.lines if isinstance(self.lines, Missing) else None
+
+
+def judged(marks: Sequence[Mark]) -> list[tuple[Mark, Decimal, Lines]]:
+    """Those with both a point and lines."""
+    return [(m, m.point, m.lines) for m in marks if isinstance(m.point, Decimal) and isinstance(m.lines, Lines)]
+
+
+def mark_signals(marks: Sequence[Mark]) -> None:
+    """Patterns pass over a run that cannot be judged. A trend is sought in shares of each run's own warning line."""
+    usable = judged(marks)
+    heights = []
+    for mark, point, lines in usable:
+        distance, action = point - lines.centre, lines.action - lines.centre
+        if lines.warning is None:
+            mark.signals = (1,) if abs(distance) > action else ()
+        else:
+            warning = lines.warning - lines.centre
+            heights.append((zone(distance, warning, action), trusted(distance / warning)))
+    if heights:
+        for (mark, _, _), found in zip(usable, signals(heights, upper_only=usable[0][2].upper_only), strict=True):
+            mark.signals = found
