@@ -1,11 +1,13 @@
-"""Reads a study file."""
+"""Reads a study file: TOML, or a workbook."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from qcreport.intake.documents import parse_toml, validate
 from qcreport.intake.files import Files
+from qcreport.intake.starter_marks import examples_left
+from qcreport.intake.tables.grids import is_workbook, read_grids
 from qcreport.records.kind import Kind
 from qcreport.records.rules import RuleFile
 from qcreport.records.study import Study
@@ -18,7 +20,20 @@ class StudyFile:
     rules: Mapping[str, RuleFile] = field(default_factory=dict)
     """Norms kept in the study file itself. They apply besides those that the study names."""
     warnings: tuple[Remark, ...] = ()
+    cells: Mapping[str, Sequence[Place]] = field(default_factory=dict)
+    """For each of `rules`, the cells of its norms, or of its criteria where it has no norms."""
 
 
 def read_study(name: str, files: Files, kinds: Mapping[str, Kind[Any]]) -> StudyFile:
-    return StudyFile(validate(Study, parse_toml(name, files(name)), Place(name)))
+    """A study that still holds a starter's example figures comes back as simulated, whatever it says of itself."""
+    data = files(name)
+    if is_workbook(data):
+        from qcreport.intake.workbook import read_workbook
+
+        read = read_workbook(name, read_grids(name, data), kinds)
+    else:
+        read = StudyFile(validate(Study, parse_toml(name, data), Place(name)))
+    tables = [key for each in read.study.experiments.values() if each.kind in kinds for key in kinds[each.kind].tables]
+    if left := examples_left(name, read.study, files, tables):
+        return replace(read, study=read.study.model_copy(update={"simulated": True}), warnings=(*left, *read.warnings))
+    return read

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from itertools import chain, pairwise
+from itertools import chain
 from typing import Any, NamedTuple
 
 from qcreport import units
 from qcreport.errors import Refusal, suggestion
 from qcreport.judging.names import Synonyms
 from qcreport.records.kind import Figure, Kind
-from qcreport.records.rules import NORM_NAMES, Criterion, Norm, RuleFile
+from qcreport.records.rules import NORM_NAMES, Criterion, Norm, NormName, RuleFile
 from qcreport.records.text import Place, Remark, Text
 
 _INFINITY = Decimal("Infinity")
@@ -37,9 +37,9 @@ def refuse_unsound(
         raise Refusal.of(problems)
 
 
-def overlaps(norms: Sequence[Norm], names: Synonyms) -> list[Text]:
-    """Pairs of rows that give the same norm for the same analyte, matrix and content."""
-    families: dict[object, list[_Range]] = {}
+def _neighbours(norms: Sequence[Norm], names: Synonyms) -> Iterator[tuple[NormName, _Range, _Range]]:
+    """Each range of one norm, analyte and matrix, after the one that reaches furthest of those that start before it."""
+    families: dict[tuple[object, NormName], list[_Range]] = {}
     seen_units: list[str] = []
     for number, norm in enumerate(norms, 1):
         unit = next((seen for seen in seen_units if units.factor(norm.unit, seen)), None)
@@ -49,17 +49,41 @@ def overlaps(norms: Sequence[Norm], names: Synonyms) -> list[Text]:
         lower = -_INFINITY if norm.lower is None else norm.lower * scale
         upper = _INFINITY if norm.upper is None else norm.upper * scale
         for name in norm.allowances:
-            family = (names.of(norm.analyte), names.of(norm.matrix or ""), unit, name)
+            family = ((names.of(norm.analyte), names.of(norm.matrix or ""), unit), name)
             families.setdefault(family, []).append(
                 _Range(lower, norm.from_ is None, upper, norm.to is not None, number)
             )
+    for (_, name), ranges in families.items():
+        furthest, *others = sorted(ranges)
+        for other in others:
+            yield name, furthest, other
+            furthest = max(furthest, other, key=lambda each: (each.upper, each.upper_included))
+
+
+def overlapping(norms: Sequence[Norm], names: Synonyms) -> list[tuple[int, int]]:
+    """Pairs of rows, counted from 1, that give the same norm for the same analyte, matrix and content."""
     pairs = {
         (first.number, second.number)
-        for ranges in families.values()
-        for first, second in pairwise(sorted(ranges))
+        for _, first, second in _neighbours(norms, names)
         if second.lower < first.upper
         or (second.lower == first.upper and first.upper_included and not second.lower_excluded)
     }
+    return sorted(pairs)
+
+
+def gaps(norms: Sequence[Norm], names: Synonyms) -> dict[tuple[int, int], list[NormName]]:
+    """The norms that no row gives between two rows, counted from 1. Single contents are not expected to meet."""
+    found: dict[tuple[int, int], list[NormName]] = {}
+    for name, first, second in _neighbours(norms, names):
+        apart = second.lower > first.upper or (
+            second.lower == first.upper and second.lower_excluded and not first.upper_included
+        )
+        if apart and (first.lower < first.upper or second.lower < second.upper):
+            found.setdefault((first.number, second.number), []).append(name)
+    return found
+
+
+def overlaps(norms: Sequence[Norm], names: Synonyms) -> list[Text]:
     return [
         Text(
             "judging.overlap",
@@ -68,7 +92,7 @@ def overlaps(norms: Sequence[Norm], names: Synonyms) -> list[Text]:
             first=span(norms[first - 1]),
             second=span(norms[second - 1]),
         )
-        for first, second in sorted(pairs)
+        for first, second in overlapping(norms, names)
     ]
 
 

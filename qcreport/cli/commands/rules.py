@@ -1,10 +1,11 @@
-"""`rules list` and `rules show`."""
+"""`rules list`, `rules show` and `rules import`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from qcreport.cli.common import App, JsonOption, WorkspaceOption, print_json, print_table, words, workspace_at
+from qcreport.cli.common import App, JsonOption, WorkspaceOption, print_json, print_table, tell, words, workspace_at
 from qcreport.records.text import Text
 
 
@@ -39,3 +40,39 @@ def register(app: App) -> None:
             print_json(file.model_dump(mode="json", by_alias=True, exclude_none=True))
         else:
             show(of_rules(file))
+
+    @rules.command("import", "norms.cli.about")
+    def import_rules(
+        table: Annotated[Path, typer.Argument(metavar="TABLE", help=words("norms.cli.table"))],
+        source: Annotated[str, typer.Option("--source", metavar="TEXT", help=words("norms.cli.source"))],
+        out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help=words("norms.cli.out"))] = None,
+        name: Annotated[str | None, typer.Option("--name", metavar="NAME", help=words("norms.cli.name"))] = None,
+        title: Annotated[str | None, typer.Option("--title", metavar="TEXT", help=words("norms.cli.title"))] = None,
+        analyte: Annotated[
+            str | None, typer.Option("--analyte", metavar="NAME", help=words("norms.cli.analyte"))
+        ] = None,
+        matrix: Annotated[str | None, typer.Option("--matrix", metavar="NAME", help=words("norms.cli.matrix"))] = None,
+        unit: Annotated[str | None, typer.Option("--unit", metavar="UNIT", help=words("norms.cli.unit"))] = None,
+        sheet: Annotated[str | None, typer.Option("--sheet", metavar="NAME", help=words("norms.cli.sheet"))] = None,
+        laboratory: Annotated[bool, typer.Option("--laboratory", help=words("norms.cli.laboratory"))] = False,
+        interpolate: Annotated[bool, typer.Option("--interpolate", help=words("norms.cli.interpolate"))] = False,
+        replace: Annotated[bool, typer.Option("--replace", help=words("norms.cli.replace"))] = False,
+        reason: Annotated[str | None, typer.Option("--reason", metavar="TEXT", help=words("norms.cli.reason"))] = None,
+        as_json: JsonOption = False,
+        folder: WorkspaceOption = None,
+    ) -> None:
+        from qcreport.cli.overview import show
+        from qcreport.workflow import rule_import
+
+        workspace = workspace_at(folder)
+        request = rule_import.Request(source, title, analyte, matrix, unit, sheet, laboratory, interpolate)
+        imported = rule_import.preview_file(table, request, workspace)
+        written = rule_import.keep(imported, workspace, out, name, replace=replace, reason=reason)
+        if as_json:
+            print_json(rule_import.as_json(imported, written))
+            return
+        show(rule_import.overview(imported))
+        for known_as, path in written.items():
+            tell(Text("norms.cli.written", path=str(path), name=known_as))
+        if not written:
+            tell(Text("norms.cli.not_written"))

@@ -1,0 +1,95 @@
+"""A range of contents in a standard's words: «От 0,01 до 0,05 включ.», «Св. 0,5», «» 0,5 » 5 »»."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+from qcreport.intake.norm_tables.words import NUMBER, is_unit, lowered, number, refuse_flat_power, tidy
+from qcreport.records.text import Invalid, Text
+
+_FROM = "от|не менее|from|at least|≥|>="
+_ABOVE = r"св\.?|cb\.?|свыше|более|больше|выше|above|over|more than|>"
+_TO = r"до|по|up to|to|-|…|\.\.\.?|÷"
+_AT_MOST = "не более|at most|≤|<="
+_BELOW = "(?:до |и |to |and )?(?:менее|меньше|ниже|below|under|less than|<)"
+_INCLUDED = r"включ(?:ительно)?\.?|вкл\.?|incl(?:usive)?\.?"
+_UNIT = r"[^\d\s»(-][^»]{0,20}?"
+_RANGE = re.compile(
+    rf"(?:(?P<start>{_FROM}|{_ABOVE}|»)? ?(?P<lower>{NUMBER})(?![\d.,]\d|\d),? ?)?"
+    rf"(?:(?P<end>{_AT_MOST}|{_BELOW}|{_TO}|») ?(?P<upper>{NUMBER})(?!\d))?"
+    rf" ?(?P<unit>{_UNIT})??,? ?\(?(?P<last>{_INCLUDED}|»|и более|и выше|and above|or more)?\)?[.;]?"
+)
+_ANY = re.compile(r"люб(?:ое|ой|ая)(?: содержание)?|(?:весь|во всем) диапазоне?|any(?: content)?|whole range")
+
+
+@dataclass(frozen=True, slots=True)
+class Range:
+    lower: Decimal | None = None
+    upper: Decimal | None = None
+    start: str = ""
+    """The word before the lower end, which a ditto mark in the next row repeats. So do `end` and `last`."""
+    end: str = ""
+    last: str = ""
+    unit: str = ""
+
+    @property
+    def is_point(self) -> bool:
+        return self.lower is not None and self.lower == self.upper
+
+    @property
+    def end_assumed(self) -> bool:
+        """Whether the upper end is taken as included although the cell does not say so."""
+        return bool(re.fullmatch(_TO, self.end)) and not self.last
+
+    def ends(self, scale: Decimal = Decimal(1)) -> dict[str, Decimal]:
+        """By the keys of a rule file."""
+        ends = {
+            "above" if re.fullmatch(_ABOVE, self.start) else "from": self.lower,
+            "below" if re.fullmatch(_BELOW, self.end) else "to": self.upper,
+        }
+        return {key: end * scale for key, end in ends.items() if end is not None}
+
+
+def looks_like_range(text: str) -> bool:
+    """Led by a number or by a range's word and a number, whether or not the rest can be read."""
+    said = lowered(text)
+    led = re.match(rf"(?:{_FROM}|{_ABOVE}|{_AT_MOST}|{_BELOW}|{_TO}|») ?\d|{NUMBER} ?(?:$|(?:{_TO}) ?\d)", said)
+    return bool(led or _ANY.fullmatch(said))
+
+
+def parse_range(text: str, above: Range | None = None) -> Range:
+    """`above` is the range in the row before."""
+    said = lowered(text)
+    if _ANY.fullmatch(said):
+        return Range()
+    refuse_flat_power(text)
+    unreadable = Invalid(Text("norms.bad_range", text=text))
+    found = _RANGE.fullmatch(said) if len(said) < 120 else None
+    if not found or not (found["lower"] or found["upper"]):
+        raise unreadable
+    parts = {name: part or "" for name, part in found.groupdict().items()}
+    for name in ("start", "end", "last"):
+        if parts[name] == "»":
+            parts[name] = getattr(above, name, "")
+            if not parts[name]:
+                raise Invalid(Text("norms.nothing_above", text=text))
+    start, end, last = parts["start"], parts["end"], parts["last"]
+    # Folding would make siemens of centimetres.
+    typed = re.search(re.escape(parts["unit"]), tidy(text)[found.start("unit") :], re.I) if parts["unit"] else None
+    unit = typed[0] if typed else parts["unit"]
+    if unit and not is_unit(unit):
+        raise unreadable
+    if re.search("[a-z]{2}", start + end) and re.search(r"(?<![\d,])[1-9]\d{0,2},\d{3}(?!\d)", said):
+        raise Invalid(Text("norms.thousands", text=text))
+    lower, upper = (number(parts[name]) if parts[name] else None for name in ("lower", "upper"))
+    if last and not re.fullmatch(_INCLUDED, last):
+        if upper is not None or re.fullmatch(_ABOVE, start):
+            raise unreadable
+        return Range(lower, None, "от", unit=unit)
+    if (lower is None and end == "-") or (last and re.fullmatch(_BELOW, end)):
+        raise unreadable
+    if upper is None and last and not re.fullmatch(_FROM, start):
+        raise unreadable
+    if lower is not None and upper is not None and lower >= upper:
+        raise Invalid(Text("norms.reversed", text=text))
+    return Range(lower, upper if start or end else lower, start, end, last, unit)
