@@ -6,9 +6,11 @@ from os import PathLike as OsPathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from qcreport.errors import Refusal, suggestion
 from qcreport.intake.files import in_folder, in_memory
 from qcreport.records.kind import Progress, silent
 from qcreport.records.outcome import Outcome
+from qcreport.records.text import Text
 from qcreport.workflow.checking import compute
 from qcreport.workflow.rulebook import rule_files
 from qcreport.workflow.workspace import PathLike, Workspace
@@ -36,7 +38,12 @@ def check_study(
     def files(wanted: str) -> bytes:
         return in_memory(given)(wanted) if wanted in given else on_disk(wanted)
 
-    return compute(name, files, rule_files(files, workspace), progress)
+    outcome = compute(name, files, rule_files(files, workspace), progress)
+    read = [*outcome.bundle.files, *outcome.bundle.rules]
+    # A mistyped name must not let the file on the disk be judged in place of the caller's data.
+    if unread := next((each for each in tables or () if each not in read), None):
+        raise Refusal(Text("workflow.unread_table", name=unread, mend=suggestion(unread, read)))
+    return outcome
 
 
 def folder_of(study: StudyLike) -> Path:
