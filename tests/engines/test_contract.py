@@ -78,7 +78,10 @@ def test_is_worded_in_both_languages(kind):
 
 
 def test_both_languages_give_the_same_figures(kind):
-    assert scalars(kind, example(kind.name, "ru")[1].findings) == scalars(kind, example(kind.name)[1].findings)
+    """The groups' names may be translated."""
+    russian, english = (scalars(kind, example(kind.name, language)[1].findings) for language in ("ru", "en"))
+    assert [figure for _, figure in russian] == [figure for _, figure in english]
+    assert list(russian.values()) == list(english.values())
 
 
 def test_leaves_its_input_unchanged(kind):
