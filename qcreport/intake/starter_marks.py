@@ -37,7 +37,8 @@ def without_marks(sheet: Sheet) -> Sheet:
     return replace(sheet, lines=[line for line in lines if line.cells])
 
 
-def _tables(study: Study, keys: Sequence[str]) -> Iterator[str]:
+def _named_files(study: Study, keys: Sequence[str]) -> Iterator[str]:
+    yield from (name for name in study.rules if name.lower().endswith(".toml"))
     for experiment in study.experiments.values():
         yield experiment.data.file
         for key, value in (experiment.model_extra or {}).items():
@@ -57,7 +58,7 @@ def _left(name: str, data: bytes) -> Iterator[tuple[Place, list[int]]]:
 def examples_left(name: str, study: Study, files: Files, table_keys: Sequence[str]) -> list[Remark]:
     """A warning for each file or sheet that still has marks."""
     found = []
-    for file in dict.fromkeys((name, *_tables(study, table_keys))):
+    for file in dict.fromkeys((name, *_named_files(study, table_keys))):
         try:
             marked = [(place, rows) for place, rows in _left(file, files(file)) if rows]
         except Refusal:

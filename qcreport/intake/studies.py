@@ -33,7 +33,8 @@ def read_study(name: str, files: Files, kinds: Mapping[str, Kind[Any]]) -> Study
         read = read_workbook(name, read_grids(name, data), kinds)
     else:
         read = StudyFile(validate(Study, parse_toml(name, data), Place(name)))
-    tables = [key for each in read.study.experiments.values() if each.kind in kinds for key in kinds[each.kind].tables]
+    used = [kinds[each.kind] for each in read.study.experiments.values() if each.kind in kinds]
+    tables = [key for kind in used for key in (*kind.tables, *kind.spectra)]
     if left := examples_left(name, read.study, files, tables):
         return replace(read, study=read.study.model_copy(update={"simulated": True}), warnings=(*left, *read.warnings))
     return read

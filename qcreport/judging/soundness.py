@@ -10,7 +10,7 @@ from qcreport.errors import Refusal, suggestion
 from qcreport.judging.names import Synonyms
 from qcreport.records.kind import Figure, Kind
 from qcreport.records.rules import NORM_NAMES, Criterion, Norm, NormName, RuleFile
-from qcreport.records.text import Place, Remark, Text
+from qcreport.records.text import Place, Remark, Text, Value
 
 _INFINITY = Decimal("Infinity")
 
@@ -26,13 +26,26 @@ class _Range(NamedTuple):
 
 
 def refuse_unsound(
-    name: str, file: RuleFile, synonyms: Sequence[Sequence[str]], kinds: Mapping[str, Kind[Any]], likely: Sequence[str]
+    name: str,
+    file: RuleFile,
+    synonyms: Sequence[Sequence[str]],
+    kinds: Mapping[str, Kind[Any]],
+    likely: Sequence[str],
+    cells: Sequence[Place] = (),
 ) -> None:
-    """`likely` names the kinds to search first, which spares importing the others."""
-    problems = [Remark(text, Place(name)) for text in overlaps(file.norms, Synonyms([*synonyms, *file.synonyms]))]
+    """`likely` names the kinds to search first, which spares importing the others.
+
+    For a workbook's sheet, `cells` holds the place of each norm, or of each criterion where it has no norms.
+    """
+    names = Synonyms([*synonyms, *file.synonyms])
+    if cells:
+        problems = overlaps_in_cells(file.norms, cells, names)
+    else:
+        problems = [Remark(text, Place(name)) for text in overlaps(file.norms, names)]
     for number, criterion in enumerate(file.criteria, 1):
         if fault := _fault(criterion, kinds, likely):
-            problems.append(Remark(fault, Place(name, key=f"criteria[{number}]")))
+            in_cell = cells and not file.norms
+            problems.append(Remark(fault, cells[number - 1] if in_cell else Place(name, key=f"criteria[{number}]")))
     if problems:
         raise Refusal.of(problems)
 
@@ -81,6 +94,27 @@ def gaps(norms: Sequence[Norm], names: Synonyms) -> dict[tuple[int, int], list[N
         if apart and (first.lower < first.upper or second.lower < second.upper):
             found.setdefault((first.number, second.number), []).append(name)
     return found
+
+
+def overlaps_in_cells(norms: Sequence[Norm], cells: Sequence[Place], names: Synonyms) -> list[Remark]:
+    return [
+        Remark(Text("norms.overlap", **_pair(norms, *pair), row=cells[pair[0] - 1].row), cells[pair[1] - 1])
+        for pair in overlapping(norms, names)
+    ]
+
+
+def gaps_in_cells(norms: Sequence[Norm], cells: Sequence[Place], names: Synonyms) -> list[Remark]:
+    return [
+        Remark(
+            Text("norms.gap", **_pair(norms, *pair), names=[Text(f"common.norm.{name}") for name in lacking]),
+            cells[pair[1] - 1],
+        )
+        for pair, lacking in gaps(norms, names).items()
+    ]
+
+
+def _pair(norms: Sequence[Norm], first: int, second: int) -> dict[str, Value]:
+    return {"analyte": norms[second - 1].analyte, "first": span(norms[first - 1]), "second": span(norms[second - 1])}
 
 
 def overlaps(norms: Sequence[Norm], names: Synonyms) -> list[Text]:

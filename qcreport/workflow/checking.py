@@ -33,7 +33,7 @@ def compute(name: str, files: Files, rule_files: Files, progress: Progress = sil
         same = synonyms(rule_inputs) if rules else ()
         likely = [experiment.kind for experiment in study.experiments.values() if experiment.kind in KINDS]
         for named, file in rules.items():
-            problems.attempt(refuse_unsound, named, file, same, KINDS, likely)
+            problems.attempt(refuse_unsound, named, file, same, KINDS, likely, read.cells.get(named, ()))
         norms_for = cache(partial(NormBook, rules, same))
         experiments = {
             key: computed

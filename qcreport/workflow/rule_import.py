@@ -9,10 +9,10 @@ from typing import Any
 from qcreport.errors import Refusal
 from qcreport.intake.documents import validate
 from qcreport.intake.files import in_memory, read_file
-from qcreport.intake.norm_tables import Given, NormTable, read_norms, usual_criteria
+from qcreport.intake.norm_tables import Given, read_norms, usual_criteria
 from qcreport.intake.norm_tables.pasted import sheet_with_norms
 from qcreport.judging.names import Synonyms
-from qcreport.judging.soundness import gaps, overlapping, span
+from qcreport.judging.soundness import gaps_in_cells, overlaps_in_cells
 from qcreport.records.archive import Change, File
 from qcreport.records.base import fold
 from qcreport.records.rules import RuleFile
@@ -66,7 +66,7 @@ def preview(table: bytes | str, request: Request, workspace: Workspace, name: st
     read = read_norms(sheet, Given(analyte, matrix, unit, request.laboratory, request.interpolate))
     same = synonyms(rule_files(in_memory({}), workspace))
     names = Synonyms(same)
-    if problems := [*read.problems, *_overlaps(read, names)]:
+    if problems := [*read.problems, *overlaps_in_cells(read.norms, read.places, names)]:
         raise Refusal.of(sorted(problems, key=lambda problem: problem.place.row or 0))
     content = {
         "title": (request.title or "").strip() or request.source,
@@ -78,7 +78,7 @@ def preview(table: bytes | str, request: Request, workspace: Workspace, name: st
         "criteria": usual_criteria(read.norms),
     }
     toml = rules_toml(validate(RuleFile, content, NOWHERE))
-    remarks = [*_gaps(read, names), *read.remarks]
+    remarks = [*gaps_in_cells(read.norms, read.places, names), *read.remarks]
     listed = {fold(name) for group in same for name in group}
     typed = dict.fromkeys(name for norm in read.norms for name in (norm.analyte, norm.matrix) if name)
     if unlisted := [f"«{name}»" for name in typed if fold(name) not in listed]:
@@ -165,25 +165,3 @@ def _check_name(name: str) -> None:
         raise Refusal(Text("norms.bad_name", name=name))
     if name.lower() in (path.stem for path in shipped("rules").glob("*.toml")):
         raise Refusal(Text("norms.shipped_name", name=name))
-
-
-def _pair(read: NormTable, first: int, second: int) -> dict[str, Value]:
-    earlier, later = read.norms[first - 1], read.norms[second - 1]
-    return {"analyte": later.analyte, "first": span(earlier), "second": span(later), "row": read.places[first - 1].row}
-
-
-def _overlaps(read: NormTable, names: Synonyms) -> list[Remark]:
-    return [
-        Remark(Text("norms.overlap", **_pair(read, first, second)), read.places[second - 1])
-        for first, second in overlapping(read.norms, names)
-    ]
-
-
-def _gaps(read: NormTable, names: Synonyms) -> list[Remark]:
-    return [
-        Remark(
-            Text("norms.gap", names=[Text(f"common.norm.{name}") for name in lacking], **_pair(read, first, second)),
-            read.places[second - 1],
-        )
-        for (first, second), lacking in gaps(read.norms, names).items()
-    ]

@@ -81,7 +81,10 @@ def read_workbook(name: str, grids: Sequence[Grid], kinds: Mapping[str, Kind[Any
     study = form.record(Study, content)
     given = Given(content.get("analyte"), unit=content.get("unit"), form=True)
     placed = {
-        **{sheet.name: read_norm_sheet(sheet, given, problems, warnings) for sheet in whole("norms")},
+        **{
+            sheet.name: read_norm_sheet(sheet, heads[fold(sheet.name)], given, problems, warnings)
+            for sheet in whole("norms")
+        },
         **{sheet.name: read_criteria_sheet(sheet, experiments, kinds, problems) for sheet in whole("criteria")},
     }
     if problems or study is None:

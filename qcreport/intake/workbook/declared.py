@@ -32,7 +32,11 @@ STUDY = [
     Field("language", "workbook.study.language", Language, offered=_LANGUAGES),
     *fields_of(Study, "workbook.study", ("confidence", "outline", "simulated", "data_source", "notes")),
 ]
-NORMS = fields_of(RuleFile, "workbook.norms", ("source", "level"))
+EXPERIMENT = fields_of(Experiment, "workbook.experiment", ("title", "description", "analyte", "matrix", "unit"))
+NORMS = [
+    *fields_of(RuleFile, "workbook.norms", ("source", "level")),
+    Field("interpolate", "workbook.norms.interpolate", bool, default=False),
+]
 INSTRUMENT = fields_of(
     Instrument, "workbook.instrument", ("name", "serial", "certificate", "verified", "verified_until")
 )
@@ -58,8 +62,7 @@ def reference_fields(kind: Kind[Any]) -> list[Field]:
 
 
 def experiment_fields(kind: Kind[Any]) -> list[Field]:
-    common = fields_of(Experiment, "workbook.experiment", ("title", "description", "analyte", "matrix", "unit"))
-    return [KIND, *common, *option_fields(kind), *reference_fields(kind)]
+    return [KIND, *EXPERIMENT, *option_fields(kind), *reference_fields(kind)]
 
 
 def criterion_fields(kinds: Iterable[Kind[Any]]) -> list[Field]:
@@ -73,4 +76,8 @@ def criterion_fields(kinds: Iterable[Kind[Any]]) -> list[Field]:
                 figures.setdefault(figure.name, Text("workbook.named", label=Text(key), name=figure.name))
     norms = {name: Text("workbook.named", label=Text(f"common.norm.{name}"), name=name) for name in NORM_NAMES}
     offered: dict[str, Any] = {"figure": figures, "min": norms, "max": norms, "kind": titles}
-    return [replace(each, offered=offered.get(each.name, {})) for each in CRITERION]
+    # The limits are the laboratory's own, so each must say whose decision it is.
+    return [
+        replace(each, offered=offered.get(each.name, {}), required=each.required or each.name == "source")
+        for each in CRITERION
+    ]

@@ -20,8 +20,10 @@ Placed = tuple[RuleFile, Sequence[Place]]
 """A rule file with the cell of each of its norms, or of each of its criteria."""
 
 
-def read_norm_sheet(sheet: Sheet, given: Given, problems: list[Remark], warnings: list[Remark]) -> Placed | None:
-    """None for a sheet that was left empty."""
+def read_norm_sheet(
+    sheet: Sheet, head: Sheet, given: Given, problems: list[Remark], warnings: list[Remark]
+) -> Placed | None:
+    """None for a sheet that was left empty. `head` is its top, with each merged cell's text only once."""
     label = labelled(sheet, TABLE)
     if label is None:
         problems.append(Remark(Text("workbook.no_table", label=TABLE.label), sheet.place()))
@@ -29,7 +31,8 @@ def read_norm_sheet(sheet: Sheet, given: Given, problems: list[Remark], warnings
     table = sheet.below(label.number)
     if len(table.lines) < 2:
         return None
-    form = read_form(sheet, NORMS, problems)
+    form = read_form(head, NORMS, problems)
+    given = replace(given, interpolate=form.values.pop("interpolate", False))
     try:
         read = read_norms(table, replace(given, laboratory=form.values.get("level") == "laboratory"))
     except Refusal as refusal:
@@ -47,11 +50,7 @@ def read_criteria_sheet(
 ) -> Placed | None:
     present = dict.fromkeys(experiment.kind for experiment in experiments.values() if experiment)
     fields = criterion_fields(kinds[name] for name in present)
-    # The limits are the laboratory's own, so each must say whose decision it is.
-    fields = [
-        replace(each, required=each.name in ("figure", "source"), offered={}) if each.name != "kind" else each
-        for each in fields
-    ]
+    fields = [each if each.name == "kind" else replace(each, offered={}) for each in fields]
     criteria, places = [], []
     for form in read_list(sheet, fields, problems):
         _resolve(form, experiments)

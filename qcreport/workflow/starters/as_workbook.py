@@ -1,0 +1,142 @@
+"""A starter as one workbook, with the sheets that `intake.workbook` reads."""
+
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import xlsxwriter
+
+from qcreport.intake.workbook import declared
+from qcreport.intake.workbook.fields import Field
+from qcreport.records.rules import NORM_NAMES, Allowance, Norm, RuleFile
+from qcreport.records.text import Text, Value
+from qcreport.workflow.starters.pages import Book, Page
+from qcreport.workflow.starters.plan import Starter, StarterExperiment, Values, hints_of
+from qcreport.workflow.starters.tables import Entry, StarterColumn, StarterTable
+
+_LONGEST_NAME = 31
+_ABOUT, _DATA, _RULES = "#1F3864", "#E0A800", "#548235"
+
+
+class _Names:
+    """Sheets' names that Excel accepts, each given once."""
+
+    def __init__(self, book: Book) -> None:
+        self._book, self._taken = book, set[str]()
+
+    def new(self, title: Value) -> str:
+        whole, number = re.split(r"[:\[\]*?/\\(]", self._book.say(title))[0].strip(), 1
+        while True:
+            tail = f" {number}" if number > 1 else ""
+            name = whole
+            if len(name + tail) > _LONGEST_NAME:
+                # At a word's end, and not after a preposition.
+                name = re.sub(r"(?: \w{1,4})* \S*$", "", name[: _LONGEST_NAME - len(tail) + 1])
+            name = name[: _LONGEST_NAME - len(tail)] + tail
+            if name.lower() not in self._taken:
+                self._taken.add(name.lower())
+                return name
+            number += 1
+
+
+def workbook_of(starter: Starter) -> bytes:
+    stream = io.BytesIO()
+    book = Book(xlsxwriter.Workbook(stream, {"in_memory": True}), starter.language)
+    names = _Names(book)
+
+    def page(key: str, colour: str) -> Page:
+        title = Text(f"workbook.sheet.{key}")
+        made = Page(book, names.new(title), title, colour)
+        made.note(Text(f"workbook.about.{key}"))
+        return made
+
+    first = page("study", _ABOUT)
+    if starter.filled:
+        first.note(Text("workbook.about.example"))
+    first.form(declared.STUDY, starter.values)
+    for experiment in starter.experiments:
+        _experiment(book, names, experiment)
+    for file in starter.norms or [None]:
+        _norms(page("norms", _RULES), file, starter.values)
+    fields = declared.criterion_fields(each.kind for each in starter.experiments)
+    rows = [criterion.model_dump(exclude_defaults=True) for criterion in starter.criteria]
+    _list(page("criteria", _RULES), fields, rows)
+    _list(page("instruments", _ABOUT), declared.INSTRUMENT)
+    _list(page("materials", _ABOUT), declared.MATERIAL)
+    book.close()
+    return stream.getvalue()
+
+
+def _experiment(book: Book, names: _Names, experiment: StarterExperiment) -> None:
+    kind, title = experiment.kind, experiment.kind.text("title")
+    name = names.new(title)
+    page = Page(book, name, title, _DATA)
+    if experiment.credit:
+        page.note(Text("workbook.about.credit", source=experiment.credit))
+    references = declared.reference_fields(kind)
+    further = {each.name: names.new(each.label) for each in references}
+    values = Values(experiment.values.given | further, experiment.values.marked)
+    own_kind = replace(declared.KIND, offered={kind.name: title})
+    fields = [own_kind if each is declared.KIND else each for each in declared.experiment_fields(kind)]
+    page.form(fields, values, list(further))
+    page.table(experiment.tables["data"])
+    for reference in references:
+        page = Page(book, further[reference.name], reference.label, _DATA)
+        optional = [] if reference.required else [Text("workbook.about.optional_table")]
+        page.note(Text("workbook.about.further", name=name), *optional)
+        page.table(experiment.tables[reference.name])
+
+
+def _range(book: Book, norm: Norm) -> str:
+    ends = {"from": norm.from_, "above": norm.above, "to": norm.to, "below": norm.below}
+    said = [Text(f"workbook.range.{key}", end=end) for key, end in ends.items() if end is not None]
+    return book.say(*said or [Text("workbook.range.any")])
+
+
+def _size(book: Book, size: Allowance | None, unit: str) -> Entry:
+    if size is None:
+        return None
+    if not size.constant:
+        return book.say(size.share.scaleb(2), "%")
+    return book.say(size.constant, "+", size.share) + "·X" if size.share else book.say(size.constant, unit)
+
+
+def _norms(page: Page, file: RuleFile | None, study: Values) -> None:
+    book, values, norms = page.book, Values(), file.norms if file else ()
+    values.from_example({"source": file and file.source})
+    values.given |= {"level": file.level} if file and file.level != "method" else {}
+    page.form(declared.NORMS, values)
+
+    def column(key: str, cells: Sequence[Entry], required: bool = False, watched: bool = False) -> StarterColumn:
+        return StarterColumn(book.say(Text(key)), Field(key, key, required=required), cells, watched=watched)
+
+    def unless_usual(key: str) -> list[Entry]:
+        return [None if getattr(norm, key) == study.given.get(key) else getattr(norm, key) for norm in norms]
+
+    columns = [
+        column("workbook.study.analyte", unless_usual("analyte")),
+        column("workbook.head.range", [_range(book, norm) for norm in norms], required=True),
+        *(
+            column(f"workbook.head.{name}", [_size(book, getattr(n, name), n.unit) for n in norms], watched=True)
+            for name in NORM_NAMES
+        ),
+        column("workbook.head.unit", unless_usual("unit")),
+        column("workbook.study.matrix", [None] * len(norms)),
+    ]
+    page.table(StarterTable(columns, [Text("workbook.about.norm_table")]))
+
+
+def _list(page: Page, fields: Sequence[Field], rows: Sequence[dict[str, Any]] = ()) -> None:
+    columns = [
+        StarterColumn(
+            page.book.say(field.label),
+            field,
+            [page.entry(field, row.get(field.name)) for row in rows],
+            hints_of(field),
+            watched=field.name == "source",
+        )
+        for field in fields
+    ]
+    page.table(StarterTable(columns), labelled=False)

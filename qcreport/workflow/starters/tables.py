@@ -1,0 +1,128 @@
+"""A starter's tables: every column that a kind declares, filled from its example."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from qcreport.intake.tables.dates import parse_date
+from qcreport.intake.tables.grid import cell_at
+from qcreport.intake.tables.grids import read_grids
+from qcreport.intake.tables.headers import EXCLUDED, Vocabulary, channel_of
+from qcreport.intake.tables.numbers import parse_number
+from qcreport.intake.workbook.fields import Field
+from qcreport.records.kind import Kind
+from qcreport.records.runs import Column
+from qcreport.records.text import NOWHERE, Language, Text, Value
+from qcreport.wording import say, worded
+
+Entry: TypeAlias = str | Decimal | date | None
+_BLANK_CHANNELS = 4
+
+
+@dataclass(frozen=True, slots=True)
+class StarterColumn:
+    head: str | Decimal
+    """A number heads a channel."""
+    field: Field
+    cells: Sequence[Entry] = ()
+    hints: Sequence[Value] = ()
+    watched: bool = False
+    """A row is the example's for as long as one such cell is unchanged."""
+
+
+@dataclass(frozen=True, slots=True)
+class StarterTable:
+    columns: Sequence[StarterColumn]
+    hints: Sequence[Value] = ()
+    is_spectrum: bool = False
+    """Has no room for a third column, so one mark above it stands for all rows."""
+
+    @property
+    def height(self) -> int:
+        return max(len(column.cells) for column in self.columns)
+
+    @property
+    def mark_at(self) -> int:
+        """Before the channels, where it is in view."""
+        return sum(isinstance(column.head, str) for column in self.columns)
+
+
+def _field(kind: Kind[Any], column: Column) -> Field:
+    key = f"{kind.name}.column.{column.name}"
+    types = {"number": Decimal, "count": int, "date": date}
+    offered = {choice: Text(f"{key}.{choice}") for choice in column.choices}
+    return Field(column.name, key, types.get(column.type, str), column.required, offered=offered)
+
+
+def _entry(text: str, field: Field, language: Language) -> Entry:
+    if field.offered and text:
+        return say(field.offered[field.parse(text)], language)
+    parsed = None if field.annotation is str else (parse_date if field.annotation is date else parse_number)(text)
+    return text or None if parsed is None else parsed
+
+
+def _example(path: Path | None) -> list[list[str]]:
+    """Its columns, each led by its header."""
+    rows = [row for row in read_grids(path.name, path.read_bytes())[0].rows if any(row)] if path else [[]]
+    return [[cell_at(row, index) for row in rows] for index in range(len(rows[0]))]
+
+
+def table_of(kind: Kind[Any], key: str, path: Path | None, language: Language, filled: bool) -> StarterTable:
+    """The example's columns come first, in its order."""
+    spec = kind.tables[key]
+    words, example = Vocabulary(spec, kind.name, {}, NOWHERE), _example(path)
+    given = [(each.column, each.replicate, cells) for head, *cells in example if (each := words.heading(head))]
+    given += [(each, None, []) for each in (*spec.columns, EXCLUDED) if each not in [found for found, *_ in given]]
+    spectra = [(head, cells) for head, *cells in example if spec.channels and channel_of(head) is not None]
+    # Results differ from row to row more than the contents that were prepared, which a user may well keep.
+    variety = max((len(set(cells)) for column, _, cells in given if column.type == "number"), default=0)
+    repeated = [column for column, _, cells in given if column.replicates and cells]
+    columns = []
+    for column, replicate, cells in given:
+        field = _field(kind, column)
+        is_result = column in repeated if repeated else column.type == "number" and len(set(cells)) == variety
+        hints = [field.hint, Text("workbook.about.in_unit") if column.in_unit else None]
+        columns.append(
+            StarterColumn(
+                f"{say(field.label, language)} {replicate or ''}".strip(),
+                field,
+                [_entry(cell, field, language) for cell in cells] if filled else (),
+                list(filter(None, hints)),
+                is_result and not spectra,
+            )
+        )
+    number = Field("channel", "workbook.head.x", Decimal, required=True)
+    richest = max(spectra, key=lambda each: sum(len(cell.strip("0.")) for cell in each[1]), default=None)
+    heads = spectra if filled else spectra[:_BLANK_CHANNELS]
+    columns += [
+        StarterColumn(Decimal(head), number, list(map(Decimal, cells)) if filled else (), (), (head, cells) == richest)
+        for head, cells in heads
+    ]
+    return StarterTable(columns, _hints(kind, key, language))
+
+
+def _hints(kind: Kind[Any], key: str, language: Language) -> list[Value]:
+    spec = kind.tables[key]
+    labels = {column: say(_field(kind, column).label, language) for column in spec.columns}
+    needed = [label for column, label in labels.items() if column.required]
+    own = f"{kind.name}.table.{key}.hint"
+    return [
+        *([Text(own)] if worded(own) else []),
+        *([Text("workbook.about.required", names=needed)] if needed else []),
+        *[Text("workbook.about.replicates", name=label) for column, label in labels.items() if column.replicates][:1],
+        *([Text("workbook.about.channels")] if spec.channels else []),
+        Text("workbook.about.runs"),
+    ]
+
+
+def spectrum_of(path: Path | None, language: Language, filled: bool) -> StarterTable:
+    fields = [Field(axis, f"workbook.head.{axis}", Decimal, required=True) for axis in "xy"]
+    cells = [list(map(Decimal, column[1:])) for column in _example(path if filled else None)] or [[], []]
+    columns = [
+        StarterColumn(say(field.label, language), field, values, watched=field.name == "y")
+        for field, values in zip(fields, cells, strict=True)
+    ]
+    return StarterTable(columns, [Text("workbook.about.spectrum")], is_spectrum=True)
