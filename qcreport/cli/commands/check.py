@@ -1,7 +1,7 @@
 """`check`: compute and judge a study, storing nothing."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -27,6 +27,8 @@ def register(app: App) -> None:
         study: Annotated[Path, typer.Argument(metavar="STUDY", help=words("cli.check.study"))],
         as_json: JsonOption = False,
         pdf: Annotated[Path | None, typer.Option("--pdf", metavar="FILE", help=words("cli.check.pdf"))] = None,
+        docx: Annotated[Path | None, typer.Option("--docx", metavar="FILE", help=words("copies.option.docx"))] = None,
+        xlsx: Annotated[Path | None, typer.Option("--xlsx", metavar="FILE", help=words("copies.option.xlsx"))] = None,
         language: LanguageOption = None,
         folder: WorkspaceOption = None,
     ) -> None:
@@ -36,10 +38,12 @@ def register(app: App) -> None:
         workspace = workspace_at(folder)
         with progress_bar() as progress:
             outcome = check_study(study, workspace, progress=progress)
-        if pdf:
+        asked: dict[Literal["pdf", "docx", "xlsx"], Path | None] = {"pdf": pdf, "docx": docx, "xlsx": xlsx}
+        drafts = {form: path for form, path in asked.items() if path}
+        for form, path in drafts.items():
             from qcreport.workflow.drafting import write_draft
 
-            write_draft(outcome, study.parent, pdf, workspace, language_in(language))
+            write_draft(outcome, study.parent, path, workspace, language_in(language), form)
         if as_json:
             print_json(result_of(outcome))
         else:
@@ -47,6 +51,5 @@ def register(app: App) -> None:
             from qcreport.workflow.overview import of_outcome
 
             show(of_outcome(outcome, workspace))
-            if pdf:
-                tell(words("cli.check.written", path=str(pdf)))
+            tell(*(words("cli.check.written", path=str(path)) for path in drafts.values()))
         raise typer.Exit(EXIT_STATUS[outcome.verdict])

@@ -8,8 +8,21 @@ from typing import Annotated, Any
 import typer
 
 from qcreport.cli import lookup
-from qcreport.cli.common import App, JsonOption, WorkspaceOption, print_json, print_table, tell, words, workspace_at
+from qcreport.cli.common import (
+    App,
+    JsonOption,
+    LanguageOption,
+    WorkspaceOption,
+    language_in,
+    print_json,
+    print_table,
+    progress_bar,
+    tell,
+    words,
+    workspace_at,
+)
 from qcreport.cli.lookup import Number
+from qcreport.errors import Refusal
 from qcreport.records.text import Text, Value
 
 
@@ -25,6 +38,12 @@ class StandingChoice(StrEnum):
     returned = "returned"
     superseded = "superseded"
     withdrawn = "withdrawn"
+
+
+class FormatChoice(StrEnum):
+    pdf = "pdf"
+    docx = "docx"
+    xlsx = "xlsx"
 
 
 def register(app: App) -> None:
@@ -88,12 +107,22 @@ def register(app: App) -> None:
     def export(
         number: Number,
         out: Annotated[Path, typer.Option(metavar="FILE", help=words("find.export.out"))],
+        chosen: Annotated[FormatChoice | None, typer.Option("--format", help=words("copies.option.format"))] = None,
+        language: LanguageOption = None,
         workspace: WorkspaceOption = None,
     ) -> None:
+        from qcreport.workflow.copies import export_copy, form_asked
         from qcreport.workflow.searching import export_report
 
-        report, paths = export_report(workspace_at(workspace), number, out)
-        tell(*(Text("issue.written", path=str(path)) for path in paths))
+        if form := form_asked(out, chosen and chosen.value):
+            with progress_bar() as progress:
+                report, path = export_copy(workspace_at(workspace), number, form, out, language_in(language), progress)
+            tell(Text("copies.written", path=str(path)))
+        elif language:
+            raise Refusal(Text("copies.language_of_pdf"))
+        else:
+            report, paths = export_report(workspace_at(workspace), number, out)
+            tell(*(Text("issue.written", path=str(path)) for path in paths))
         if report.standing != "current":
             note = Text(f"find.export.{report.standing}", reason=report.reason, successor=report.superseded_by)
             tell(note, error=True)

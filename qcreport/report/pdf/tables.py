@@ -39,7 +39,7 @@ def _longest_word(text: Rich, font: str) -> float:
     return longest
 
 
-def _widths(grid: Grid) -> tuple[list[float], float]:
+def column_widths(grid: Grid) -> tuple[list[float], float]:
     """The columns' widths, and the largest size of type at which no word is broken."""
     body = [row for row in grid.rows if len(row) == len(grid.header)]
     columns = [{row[index] for row in body} for index in range(len(grid.header))]
@@ -85,7 +85,7 @@ def _cell(text: Rich, width: float, size: float, numeric: bool) -> str | Flowabl
 
 
 def grid_flowables(grid: Grid) -> list[Flowable]:
-    widths, size = _widths(grid)
+    widths, size = column_widths(grid)
     # Splitting one table over many pages takes quadratic time, so a very long one is set in parts.
     tables: list[Flowable] = [_part(grid, start, widths, size) for start in range(0, len(grid.rows), _PART_ROWS)]
     return tables + [paragraph(note, "note") for note in grid.notes]

@@ -1,0 +1,139 @@
+"""Renders the unrounded figures and checks of a report as a workbook."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from io import BytesIO
+
+from xlsxwriter import Workbook
+
+from qcreport.records.findings import FigureValue, Missing
+from qcreport.records.outcome import Check, Computed, Outcome
+from qcreport.records.runs import ALL
+from qcreport.records.text import Text, Value
+from qcreport.report.compose.checks import characteristic, title_of
+from qcreport.report.compose.figures import group_label, with_unit
+from qcreport.report.copies import Copy, storable
+from qcreport.report.document import Conclusion
+from qcreport.report.xlsx.sheets import Book, Sheet
+from qcreport.wording import NOTHING, located
+
+
+def render_xlsx(copy: Copy, outcome: Outcome) -> bytes:
+    document = copy.document
+    with Workbook(output := BytesIO(), {"in_memory": True}) as workbook:
+        about = {"title": document.title, "author": document.author, "comments": document.marks}
+        workbook.set_properties({name: storable(text)[:255] for name, text in about.items()})
+        book = Book(workbook, document)
+        _front(book, copy, outcome)
+        _checks(book, outcome)
+        for number, experiment in enumerate(outcome.experiments.values(), 1):
+            _experiment(book, number, experiment, title_of(experiment, outcome))
+    return output.getvalue()
+
+
+def _front(book: Book, copy: Copy, outcome: Outcome) -> None:
+    sheet, study = Sheet(book, Text("copies.sheet.report"), (28, 110)), outcome.study
+    sheet.line(copy.document.running, "title")
+    facts: list[tuple[Value, Value]] = [
+        (Text("report.head.name"), study.title),
+        (Text("copies.head.laboratory"), copy.document.author),
+        *((Text(f"report.fact.{name}"), getattr(study, name)) for name in ("method", "analyte", "matrix")),
+    ]
+    for part in copy.document.parts:
+        if isinstance(part, Conclusion):
+            lines = ("".join(span.text for span in line) for line in (part.headline, *part.paragraphs))
+            facts.append((Text("report.head.verdict"), "\n".join(lines)))
+    facts += [(Text("copies.head.copy"), notice) for notice in (*copy.notices, Text("copies.unrounded"))]
+    facts += [(Text("copies.head.warning"), located(warning)) for warning in outcome.warnings]
+    for name, value in facts:
+        if value:
+            sheet.row([name, value])
+
+
+def _checks(book: Book, outcome: Outcome) -> None:
+    sheet = Sheet(book, Text("copies.sheet.checks"), (26, 13, 36, 13, 14, 13, 13, 17, 13, 40))
+    own = {name: Text(f"copies.head.{name}") for name in ("experiment", "group", "condition", "deciding")}
+    names = ("experiment", "group", "characteristic", "found", "condition", "norm", "margin", "verdict", "deciding")
+    header = [own.get(name) or Text(f"report.head.{name}") for name in (*names, "source", "remark")]
+    sheet.list_of(header, len(outcome.checks))
+    titles = {name: title_of(experiment, outcome) for name, experiment in outcome.experiments.items()}
+    for check in outcome.checks:
+        experiment = outcome.experiments.get(check.experiment or "")
+        row = [titles.get(check.experiment or ""), *_check(check, experiment)]
+        sheet.row(row, "cell" if check.verdict == "pass" else "flagged")
+
+
+def _check(check: Check, experiment: Computed | None) -> list[Value]:
+    comparison = check.comparison
+    advice = comparison.advice if check.verdict == "fail" else None
+    return [
+        None if comparison.group == ALL else comparison.group,
+        characteristic(check, experiment),
+        _cell(comparison.value),
+        Text(f"copies.condition.{'within' if comparison.magnitude else comparison.bound}"),
+        _cell(comparison.limit),
+        check.margin,
+        Text(f"common.verdict.{check.verdict}"),
+        comparison.severity == "error",
+        comparison.source,
+        [remark for remark in (check.reason or comparison.basis, advice) if remark] or None,
+    ]
+
+
+def _cell(value: FigureValue | Value) -> Value:
+    """A dash rather than an empty cell, which a formula would read as zero."""
+    return NOTHING if value is None or isinstance(value, Missing) else value
+
+
+def _wanted(value: FigureValue | None) -> bool:
+    return value is not None and not (isinstance(value, Missing) and value.by_design)
+
+
+def _label(experiment: Computed, name: str, *, of_group: bool, item: int | None = None) -> Value:
+    label = with_unit(experiment.label(name), experiment.kind.figure(name, of_group=of_group), experiment)
+    return label if item is None else Text("report.titled", title=label, detail=item + 1)
+
+
+def _experiment(book: Book, number: int, experiment: Computed, title: Value) -> None:
+    sheet = Sheet(book, Text("report.numbered", number=number, title=title), (46, 18))
+    sheet.line(title, "title")
+    findings = experiment.findings
+    if rows := list(_figures(experiment)):
+        sheet.row([Text("report.head.characteristic"), Text("report.head.value")], "head")
+        for row in rows:
+            sheet.row(row)
+        sheet.line()
+    groups = {name: group.figures for name, group in findings.groups.items()}
+    if columns := list(_columns(groups)):
+        labels = [_label(experiment, name, of_group=True, item=item) for name, item in columns]
+        sheet.row([group_label(experiment), *labels], "head")
+        for group, figures in groups.items():
+            sheet.row([NOTHING if group == ALL else group, *(_item(figures.get(n), item) for n, item in columns)])
+        sheet.line()
+    values = [value for figures in (findings.figures, *groups.values()) for value in figures.values()]
+    reasons = [value.reason for value in values if isinstance(value, Missing) and not value.by_design]
+    for reason in {repr(reason): reason for reason in reasons}.values():
+        sheet.line(Text("report.dash", reasons=[reason]))
+    for name, reason in findings.unjudged.items():
+        sheet.line(Text("common.located", place=experiment.label(name), text=reason))
+
+
+def _figures(experiment: Computed) -> Iterator[list[Value]]:
+    figures = experiment.findings.figures
+    for name, item in _columns({ALL: figures}):
+        yield [_label(experiment, name, of_group=False, item=item), _item(figures[name], item)]
+
+
+def _columns(groups: Mapping[str, Mapping[str, FigureValue]]) -> Iterator[tuple[str, int | None]]:
+    """A list takes a cell for each of its items."""
+    for name in dict.fromkeys(name for figures in groups.values() for name in figures):
+        values = [figures[name] for figures in groups.values() if _wanted(figures.get(name))]
+        if lengths := [len(value) for value in values if isinstance(value, Sequence)]:
+            yield from ((name, item) for item in range(max(lengths)))
+        elif values:
+            yield name, None
+
+
+def _item(value: FigureValue | None, item: int | None) -> Value:
+    if item is None or not isinstance(value, Sequence):
+        return _cell(value)
+    return _cell(value[item]) if item < len(value) else None
