@@ -76,6 +76,8 @@ class Grid:
     flagged: frozenset[int] = frozenset()
     """The rows that need attention. Their text says why."""
     notes: Sequence[Rich] = ()
+    continued: Rich = ()
+    """The caption on its later pages."""
 
 
 @dataclass(frozen=True, slots=True)

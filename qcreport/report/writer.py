@@ -86,13 +86,15 @@ class Writer:
             for column in range(len(listing.header))
             if 2 * sum(_is_number(row[column]) for row in full) >= sum(row[column] is not None for row in full)
         )
+        number = self._next("table")
         self.add(
             Grid(
-                self.rich(Text("report.table", number=self._next("table"), caption=listing.caption)),
+                self.rich(Text("report.table", number=number, caption=listing.caption)),
                 [self.rich(cell) for cell in listing.header],
                 [[self.rich(cell) for cell in row] for row in rows],
                 numeric,
                 frozenset(index for index in flagged if index < len(rows)),
                 [self.rich(note) for note in notes],
+                self.rich(Text("report.table_continued", number=number)),
             )
         )

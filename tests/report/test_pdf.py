@@ -50,7 +50,8 @@ def test_every_example_prints_cleanly(path, workspace):
         whole = whole.replace(name, "")
     assert "[U+" not in whole
     assert not re.findall(r"\b[a-z]{2,}_[a-z_]{2,}\b|\{\w+\}|</?su[bp]>|\b(?:None|nan)\b", whole)
-    assert ("Конец отчёта" if printed.language == "ru" else "End of the report") in texts[-1]
+    assert re.search(r"(Конец|End of the) \w+$", texts[-1])
+    assert "SHA-256" in texts[-1], "the last page holds more than the end mark"
 
 
 def test_page_one_says_all_that_limits_the_conclusion(outcome_of, workspace):
@@ -98,6 +99,7 @@ def test_a_long_table_repeats_its_header(outcome_of, workspace):
     holding = [text for text in texts if re.search(r"\d+ s\d+ \d+ \d+\.1 \d+ s", text)]
     assert len(holding) > 2
     assert all("File row" in text for text in holding)
+    assert ["Table 1, continued" in text for text in holding] == [False] + [True] * (len(holding) - 1)
 
 
 def test_the_attachments_alone_give_the_result_again(outcome_of, workspace):

@@ -183,6 +183,8 @@ def notes(all_series: Sequence[Series], frame: Frame, speaker: Speaker) -> Itera
         elif isinstance(series, Line) and series.note is not None and len(series.x):
             wanted.append((frame.at(series.x[-1], series.y[-1]), series.note))
     taken = [(point[0] - 2, point[1] - 2, point[0] + 2, point[1] + 2) for point, _ in wanted[:_CROWD] if point]
+    if frame.y.shows(0):  # The zero line would strike a note through.
+        taken.append((frame.left, frame.at_y(0) - 0.5, frame.left + frame.width, frame.at_y(0) + 0.5))
     for point, note in wanted[:_CROWD]:
         if point is None or note in (None, ""):
             continue

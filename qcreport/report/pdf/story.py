@@ -19,6 +19,7 @@ STAMP_WIDTH, STAMP_HEIGHT = 216, 66
 _LOGO_WIDTH, _LOGO_HEIGHT = 150, 46
 _UNSPLIT_ROWS = 12
 _UNSPLIT_LETTERS = 600
+_SHORT_SECTION = 30
 _ROOM_FOR_A_START = 90
 _ROOM_WORTH_KEEPING = 0.62
 """A page break is skipped when this share of the page is still empty: the summary has run over on to it."""
@@ -70,6 +71,13 @@ def _stays_whole(part: model.Part) -> bool:
     return isinstance(part, model.Picture | model.Equation | model.Signature | model.End)
 
 
+def _short_last_section(parts: Sequence[model.Part]) -> int:
+    """Where it starts, or the end if it is long. Kept whole, it leaves no last page with the end mark alone."""
+    start = max((i for i, part in enumerate(parts) if isinstance(part, model.Heading) and part.level == 1), default=0)
+    lines = sum(len(part.rows) if isinstance(part, model.Grid) else 1 for part in parts[start:])
+    return start if start and lines <= _SHORT_SECTION else len(parts)
+
+
 class Story:
     def __init__(self, document: model.Document) -> None:
         self._document = document
@@ -77,14 +85,17 @@ class Story:
 
     def flowables(self) -> Iterator[Flowable]:
         """A heading stays with what follows it, and the closing signatures and end mark with what precedes them."""
+        parts = self._document.parts
+        last = _short_last_section(parts)
         run: list[model.Part] = []
-        for part in self._document.parts:
+        for part in parts[:last]:
             closes = isinstance(part, model.Signature | model.End) and run and _stays_whole(run[-1])
             if run and not (closes or isinstance(run[-1], model.Heading)):
                 yield from self._together(run)
                 run = []
             run.append(part)
         yield from self._together(run)
+        yield from self._together(parts[last:])
 
     def _together(self, run: Sequence[model.Part]) -> list[Flowable]:
         own = [flowable for part in run for flowable in self._of(part)]

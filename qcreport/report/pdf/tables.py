@@ -19,10 +19,24 @@ _LONGEST_WORD = 130
 _PART_ROWS = 300
 
 
-def table(rows: Sequence[list[Any]], widths: Sequence[float], *commands: tuple[Any, ...], **options: Any) -> LongTable:
+class CaptionedTable(LongTable):
+    """Where it breaks, `continued` takes the place of its first row."""
+
+    continued: list[Any] | None = None
+
+    def split(self, availWidth: float, availHeight: float) -> list[Flowable]:
+        parts: list[Any] = super().split(availWidth, availHeight)
+        if self.continued and len(parts) == 2:
+            parts[1].continued = parts[1]._cellvalues[0] = self.continued
+        return parts
+
+
+def table(
+    rows: Sequence[list[Any]], widths: Sequence[float], *commands: tuple[Any, ...], **options: Any
+) -> CaptionedTable:
     """Every table must name our font, or reportlab would refer to Helvetica, which is not embedded."""
     base = [("FONTNAME", (0, 0), (-1, -1), fonts.REGULAR), ("VALIGN", (0, 0), (-1, -1), "TOP")]
-    return LongTable(rows, list(widths), style=[*base, *commands], hAlign="LEFT", **options)
+    return CaptionedTable(rows, list(widths), style=[*base, *commands], hAlign="LEFT", **options)
 
 
 def padding(horizontal: float, vertical: float) -> list[tuple[Any, ...]]:
@@ -94,7 +108,10 @@ def grid_flowables(grid: Grid) -> list[Flowable]:
 def _part(grid: Grid, start: int, widths: Sequence[float], size: float) -> LongTable:
     filler = [""] * (len(widths) - 1)
     header = [paragraph(tuple(Span(s.text, s.style or "b") for s in head), "centred", size) for head in grid.header]
-    rows: list[list[Any]] = [[paragraph(grid.caption, "caption"), *filler], header]
+    first, continued = (
+        [paragraph(text, "caption"), *filler] for text in (grid.caption, grid.continued or grid.caption)
+    )
+    rows: list[list[Any]] = [continued if start else first, header]
     commands: list[tuple[Any, ...]] = [
         *padding(_PADDING, 2),
         ("FONTSIZE", (0, 0), (-1, -1), size),
@@ -121,6 +138,8 @@ def _part(grid: Grid, start: int, widths: Sequence[float], size: float) -> LongT
     tall = any(
         sum(len(span.text) for span in cell) > 400 for row in grid.rows[start : start + _PART_ROWS] for cell in row
     )
-    return table(
+    part = table(
         rows, widths, *commands, repeatRows=2, splitInRow=20 * tall, spaceBefore=3, spaceAfter=3 if grid.notes else 8
     )
+    part.continued = continued
+    return part

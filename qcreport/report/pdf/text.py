@@ -18,7 +18,9 @@ LEFT, RIGHT, TOP, BOTTOM = 25 * mm, 15 * mm, 17 * mm, 20 * mm
 WIDTH = A4[0] - LEFT - RIGHT
 HEIGHT = A4[1] - TOP - BOTTOM
 
-_UNBROKEN = re.compile(r" (?=%)|(?<=№) ")
+_UNBROKEN = re.compile(r" (?=%|\*$)|(?<=№) ")
+_OPERATOR = re.compile(r"(?<=[^ ]) ([−≤≥=±]) (?=[^ ])")
+_PROSE = ("body", "where", "note")
 _STYLES: dict[str, dict[str, Any]] = {
     "body": {"spaceAfter": 4},
     "plain": {},
@@ -57,6 +59,8 @@ def paragraph(text: Rich, name: str = "body", size: float | None = None, bullet:
         "sup": f'<super {small} rise="{own.fontSize * 0.35:.2f}">{{}}</super>',
     }
     markup = "".join(tags[span.style].format(escape(fonts.printable(span.text))) for span in text)
+    if name in _PROSE:
+        markup = _OPERATOR.sub("\u00a0\\1\u00a0", markup)
     return Paragraph(
         _UNBROKEN.sub("\u00a0", markup).replace("\n", "<br/>").replace("   ", " \u00a0\u00a0"), own, bulletText=bullet
     )

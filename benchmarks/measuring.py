@@ -1,0 +1,43 @@
+"""Time and memory, for all benchmarks."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+
+def seconds(call: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    call()
+    return time.perf_counter() - began
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+    """The peak of resident memory; NaN where the system does not tell it."""
+
+
+def process(*arguments: object, statuses: Sequence[int] = (0,)) -> Cost:
+    """Of a whole Python process with these arguments."""
+    began = time.perf_counter()
+    child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    peak = float("nan")
+    if sys.platform == "linux":
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode, peak = os.waitstatus_to_exitcode(status), usage.ru_maxrss * 1024 / 1e6
+    if child.wait() not in statuses:
+        raise subprocess.CalledProcessError(child.returncode, child.args)
+    return Cost(time.perf_counter() - began, peak)
+
+
+def typical(costs: Sequence[Cost]) -> Cost:
+    return Cost(median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+
+
+def against(value: float, *, at_most: float) -> str:
+    return f"target {at_most:g}" + ("" if value <= at_most else ", MISSED")
