@@ -20,7 +20,8 @@ MAY_IMPORT = {
     "signing": BASE,
     "archive": BASE,
     "workflow": BASE | {"stats", "intake", "engines", "judging", "report", "signing", "archive"},
-    "cli": BASE | {"workflow"},
+    "web": BASE | {"workflow"},
+    "cli": BASE | {"workflow", "web"},
 }
 
 

@@ -1,0 +1,45 @@
+"""Who may use the web application and its API."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+Role: TypeAlias = Literal["assessor", "analyst", "manager"]
+ROLES: tuple[Role, ...] = ("assessor", "analyst", "manager")
+"""Each may do all that the one before it may."""
+
+
+def covers(role: Role, needed: Role) -> bool:
+    return ROLES.index(role) >= ROLES.index(needed)
+
+
+@dataclass(frozen=True, slots=True)
+class Account:
+    login: str
+    """Folded, and never changed or given to another person."""
+    name: str
+    role: Role
+    key: str | None = None
+    """The name of the workspace's key with which this person signs."""
+    active: bool = True
+    epoch: int = 0
+    """Rises with each new password and each blocking; a session of an earlier epoch is over."""
+
+    @property
+    def actor(self) -> str:
+        """As the audit trail names it."""
+        return f"{self.name} ({self.login})"
+
+
+@dataclass(frozen=True, slots=True)
+class ApiToken:
+    """Only the hash of its secret is kept."""
+
+    name: str
+    role: Role
+    created: datetime
+    active: bool = True
+
+    @property
+    def actor(self) -> str:
+        return f"{self.name} [API]"

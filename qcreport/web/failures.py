@@ -1,0 +1,80 @@
+"""How refusals and errors are answered: as a page for a person, as JSON for a program."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from urllib.parse import urlencode
+
+from fastapi import Request
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+from starlette.responses import JSONResponse, Response
+
+from qcreport.errors import MAX_LISTED, Refusal
+from qcreport.records.text import Place, Remark, Text
+from qcreport.web.guard import MAX_BODY_BYTES
+from qcreport.web.jobs import Unfinished
+from qcreport.web.sessions import Flash, Throttled
+from qcreport.web.visit import Visit, language_of
+from qcreport.wording import located, say, worded
+
+
+class Problem(BaseModel):
+    message: str
+    """The place, the cause and the mend, in the language of `Accept-Language`."""
+    place: Place
+
+
+class Problems(BaseModel):
+    problems: list[Problem]
+
+
+def _wants_json(request: Request) -> bool:
+    return request.url.path.startswith("/api/") or request.headers.get("accept") == "application/json"
+
+
+def _visit(request: Request) -> Visit:
+    return getattr(request.state, "visit", None) or Visit.of(request)
+
+
+def _answer(request: Request, status: int, problems: Sequence[Remark]) -> Response:
+    if not _wants_json(request):
+        return _visit(request).page("error", status, Flash(problems=problems))
+    language = language_of(request)
+    listed = [{"message": say(located(each), language), "place": asdict(each.place)} for each in problems[:MAX_LISTED]]
+    return JSONResponse({"problems": listed}, status, {"WWW-Authenticate": "Bearer"} if status == 401 else None)
+
+
+def refused(request: Request, refusal: Refusal) -> Response:
+    """A refused form goes back to its page, with what was typed."""
+    visit = getattr(request.state, "visit", None)
+    if visit and visit.session and request.method == "POST" and visit["back"] and not _wants_json(request):
+        response: Response = visit.go(visit["back"], Flash(None, refusal.problems, visit.fields()))
+        return response
+    return _answer(request, 429 if isinstance(refusal, Throttled) else 422, refusal.problems)
+
+
+def failed(request: Request, error: HTTPException) -> Response:
+    status = error.status_code
+    if not _wants_json(request) and status in (401, 404, 405) and not (visit := _visit(request)).person:
+        return visit.go("/login?" + urlencode({"next": visit.link() if request.method == "GET" else "/"}))
+    key = f"web.error.{'csrf' if error.detail == 'csrf' else status}"
+    return _answer(request, status, [Remark(Text(key if worded(key) else "web.error.400", limit=MAX_BODY_BYTES >> 20))])
+
+
+def malformed(request: Request, error: RequestValidationError) -> Response:
+    if not _wants_json(request):
+        return failed(request, HTTPException(404))
+    places = [(".".join(map(str, each["loc"][1:])), each["msg"]) for each in error.errors()]
+    return _answer(request, 422, [Remark(Text("web.malformed", cause=cause), Place(key=key)) for key, cause in places])
+
+
+def unfinished(request: Request, waiting: Unfinished) -> Response:
+    response = _visit(request).page("progress", 202, Flash(), step=waiting.job.step)
+    response.headers["Refresh"] = "1"
+    return response
+
+
+def crashed(request: Request, error: Exception) -> Response:
+    """The traceback goes to the server's log."""
+    return _answer(request, 500, [Remark(Text("web.error.500"))])

@@ -1,0 +1,48 @@
+"""The templates, and what all of them can call."""
+
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from qcreport.records.accounts import ROLES
+from qcreport.records.text import Language, Text, Value
+from qcreport.resources import shipped
+from qcreport.version import __version__
+from qcreport.web.guard import MAX_BODY_BYTES
+from qcreport.wording import Speaker, located, worded
+from qcreport.workflow.showing import value_html
+
+
+def _exact(value: Any) -> Any:
+    """More digits than a report's, so that a small change shows."""
+    if isinstance(value, list):
+        return [_exact(item) for item in value]
+    return Decimal(f"{value:.8g}") if isinstance(value, float) else value
+
+
+@cache
+def templates(language: Language) -> Environment:
+    speaker = Speaker(language)
+
+    def say(value: Value, by: Speaker | None = None) -> Markup:
+        return Markup(value_html(value, by or speaker))
+
+    def t(key: str, /, **args: Any) -> Markup:
+        return say(Text(key, **args))
+
+    environment = Environment(
+        loader=FileSystemLoader(shipped("templates", "web")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update(say=say, exact=_exact, located=located, moment=lambda at: say(at.replace(tzinfo=None)))
+    environment.globals.update(
+        t=t, Text=Text, worded=worded, language=language, version=__version__, ROLES=ROLES, MAX_BYTES=MAX_BODY_BYTES
+    )
+    return environment

@@ -1,0 +1,69 @@
+"""The archive: finding reports, a report's page, and what may happen to it."""
+
+from fastapi import APIRouter, HTTPException, Response
+
+from qcreport.records.text import Text
+from qcreport.web.lookup import SHARED_FILTERS, paged
+from qcreport.web.signing import own_key
+from qcreport.web.visit import Manager, Reader, download
+from qcreport.workflow import event_lines, report_life
+from qcreport.workflow.differences import diff_reports
+from qcreport.workflow.searching import find_reports, history_of, stored_report
+from qcreport.workflow.stored_files import stored_file
+
+router = APIRouter(prefix="/reports")
+FILTERS = ("verdict", "standing", "signer", *SHARED_FILTERS)
+
+
+@router.get("")
+def archive(visit: Reader) -> Response:
+    return visit.page("reports", page=paged(visit, find_reports, FILTERS), filters=("signer", *SHARED_FILTERS))
+
+
+@router.get("/{number}")
+def report(visit: Reader, number: str) -> Response:
+    found, events = history_of(visit.workspace, number)
+    files = {file.sha256: file for event in events for file in event.files if file.role != "pdf"}
+    return visit.page("report", report=found, events=events, files=list(files.values()), lines=event_lines)
+
+
+@router.get("/{number}/pdf")
+def pdf(visit: Reader, number: str) -> Response:
+    found, data, _ = stored_report(visit.workspace, number)
+    return download(f"{found.number}.pdf", data, inline=bool(visit["inline"]))
+
+
+@router.get("/{number}/files/{sha256}")
+def attached(visit: Reader, number: str, sha256: str) -> Response:
+    if file := stored_file(visit.workspace, number, sha256):
+        return download(file.name, file.data)
+    raise HTTPException(404)
+
+
+@router.get("/{number}/diff")
+def diff(visit: Reader, number: str) -> Response:
+    other = visit["other"] or None
+    found = visit.site.jobs.result(
+        ("diff", number, other), lambda _: diff_reports(visit.workspace, number, other), keep=False
+    )
+    return visit.page("diff", diff=found)
+
+
+@router.post("/{number}/approve")
+def approve(visit: Manager, number: str) -> Response:
+    key = own_key(visit)
+    with visit.site.printing:
+        found = report_life.approve_report(visit.workspace, number, key, visit.actor)
+    return visit.go(f"/reports/{found.number}", Text("web.report.approved", number=found.number))
+
+
+@router.post("/{number}/return")
+def send_back(visit: Manager, number: str) -> Response:
+    found = report_life.return_report(visit.workspace, number, visit["comment"], visit.actor)
+    return visit.go(f"/reports/{found.number}", Text("issue.return.done", number=found.number))
+
+
+@router.post("/{number}/withdraw")
+def withdraw(visit: Manager, number: str) -> Response:
+    found = report_life.withdraw_report(visit.workspace, number, visit["reason"], visit.actor)
+    return visit.go(f"/reports/{found.number}", Text("issue.withdraw.done", number=found.number))

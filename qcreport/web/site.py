@@ -1,0 +1,21 @@
+"""What one running server keeps."""
+
+import secrets
+import threading
+from dataclasses import dataclass, field
+
+from qcreport.web.jobs import Jobs
+from qcreport.web.sessions import Sessions, Throttle
+from qcreport.workflow.workspace import Workspace
+
+
+@dataclass
+class Site:
+    workspace: Workspace
+    setup_token: str | None = field(default_factory=lambda: secrets.token_urlsafe(24))
+    """Of the one-time link. It opens nothing once there is an account."""
+    sessions: Sessions = field(default_factory=Sessions)
+    throttle: Throttle = field(default_factory=Throttle)
+    jobs: Jobs = field(default_factory=Jobs)
+    printing: threading.Lock = field(default_factory=threading.Lock)
+    """Held while a PDF is made: reportlab's fonts are shared, and it reads them through one file position."""

@@ -1,0 +1,198 @@
+"""One request from a browser: who asks, in which language, with which form; and the ways to answer it."""
+
+import hashlib
+import re
+import secrets
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Annotated, Any, TypeVar
+from urllib.parse import quote, urlencode, urlsplit
+
+from fastapi import Depends, HTTPException, Request
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import FormData, UploadFile
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from qcreport.errors import Refusal
+from qcreport.records.accounts import Account, Role, covers
+from qcreport.records.text import LANGUAGES, Language, Place, Text
+from qcreport.web.pages import templates
+from qcreport.web.sessions import Flash, Session
+from qcreport.web.site import Site
+from qcreport.wording import user_language
+from qcreport.workflow.accounts import account_of
+from qcreport.workflow.workspace import Workspace
+
+R = TypeVar("R", bound=Response)
+MAX_FILES, MAX_FIELDS, MAX_FIELD_BYTES = 500, 20_000, 8 * 2**20
+LANGUAGE_COOKIE = "qcreport-language"
+_SECRET = re.compile("password|passphrase|csrf")
+
+
+def language_of(request: Request) -> Language:
+    """The link's, else the one chosen earlier, else the browser's, else the server's."""
+    accepted = re.findall(r"(?:^|,)\s*([a-z]{2})", request.headers.get("accept-language", "").lower())
+    wishes = [request.query_params.get("lang"), request.cookies.get(LANGUAGE_COOKIE), *accepted]
+    return next((known for wish in wishes for known in LANGUAGES if known == wish), user_language())
+
+
+def local(address: str) -> str:
+    """A page of this site, whatever was asked for."""
+    return address if re.fullmatch(r"/(?![/\\])[!-~]*", address) else "/"
+
+
+def download(name: str, data: bytes, *, inline: bool = False) -> Response:
+    """Only a PDF that this program made may be `inline`."""
+    kind = "application/pdf" if name.endswith(".pdf") else "application/octet-stream"
+    disposition = f"{'inline' if inline else 'attachment'}; filename*=UTF-8''{quote(name, safe='')}"
+    headers = {"Content-Disposition": disposition}
+    if inline:  # The pages' policy would stop the browser's own PDF viewer.
+        headers["Content-Security-Policy"] = "frame-ancestors 'self'"
+    return Response(data, media_type=kind, headers=headers)
+
+
+@dataclass
+class Visit:
+    request: Request
+    site: Site
+    language: Language
+    cookie: str = ""
+    session: Session | None = None
+    person: Account | None = None
+    form: FormData = field(default_factory=FormData)
+
+    @classmethod
+    def of(cls, request: Request) -> "Visit":
+        visit = cls(request, request.app.state.site, language_of(request))
+        visit.cookie = request.cookies.get(visit._cookie_name) or secrets.token_urlsafe(32)
+        if session := visit.site.sessions.find(visit.cookie):
+            account = account_of(visit.workspace, session.login)
+            if account and account.active and account.epoch == session.epoch:
+                visit.session, visit.person = session, account
+        return visit
+
+    @property
+    def _cookie_name(self) -> str:
+        """A browser shares cookies between the ports of one computer."""
+        return f"qcreport-{hashlib.sha256(bytes(self.workspace.folder)).hexdigest()[:8]}"
+
+    @property
+    def workspace(self) -> Workspace:
+        return self.site.workspace
+
+    @property
+    def account(self) -> Account:
+        if self.person is None:
+            raise HTTPException(401)
+        return self.person
+
+    @property
+    def actor(self) -> str:
+        return self.account.actor
+
+    @property
+    def address(self) -> str:
+        return self.request.client.host if self.request.client else ""
+
+    @property
+    def csrf(self) -> str:
+        return self.site.sessions.csrf(self.cookie)
+
+    def may(self, role: Role) -> bool:
+        return self.person is not None and covers(self.person.role, role)
+
+    def log_in(self, account: Account) -> None:
+        self.site.sessions.end(self.cookie)
+        self.cookie = self.site.sessions.start(account)
+        self.session, self.person = self.site.sessions.find(self.cookie), account
+
+    def __getitem__(self, name: str) -> str:
+        """A field of the form, or of the address for a GET. One that was not sent is empty."""
+        value = (self.form if self.request.method == "POST" else self.request.query_params).get(name)
+        return value if isinstance(value, str) else ""
+
+    def fields(self) -> dict[str, list[str]]:
+        """All but files and secrets."""
+        found: dict[str, list[str]] = {}
+        for name, value in self.form.multi_items():
+            if isinstance(value, str) and not _SECRET.search(name):
+                found.setdefault(name, []).append(value)
+        return found
+
+    def day(self, name: str) -> date | None:
+        try:
+            return date.fromisoformat(self[name]) if self[name] else None
+        except ValueError:
+            raise Refusal(Text("web.bad_date", text=self[name][:40])) from None
+
+    def count(self, name: str, default: int = 0) -> int:
+        return int(self[name]) if re.fullmatch("[0-9]{1,9}", self[name]) else default
+
+    def uploads(self, name: str = "files", *, required: bool = True) -> dict[str, bytes]:
+        return uploads_in(self.form, name, required=required)
+
+    def link(self, path: str | None = None, **changes: object) -> str:
+        """This page's address, or another path with its query, with some parameters changed."""
+        query = {**self.request.query_params, "lang": None, **changes}
+        told = urlencode({name: value for name, value in query.items() if value})
+        return (path or quote(self.request.scope["path"])) + (f"?{told}" if told else "")
+
+    def page(self, name: str, /, status: int = 200, flash: Flash | None = None, **context: Any) -> Response:
+        left = self.session.flashes.pop(quote(self.request.scope["path"]), None) if self.session else None
+        laboratory = self.workspace.settings().laboratory.name if self.person and name != "error" else ""
+        template = templates(self.language).get_template(f"{name}.html")
+        html = template.render(visit=self, flash=flash or left or Flash(), laboratory=laboratory, **context)
+        return self._with_cookies(HTMLResponse(html, status))
+
+    def go(self, address: str, notice: Text | Flash | None = None) -> Response:
+        address = local(address)
+        if notice and self.session:
+            self.session.flashes[urlsplit(address).path] = notice if isinstance(notice, Flash) else Flash(notice)
+        return self._with_cookies(RedirectResponse(address, 303))
+
+    def _with_cookies(self, response: R) -> R:
+        secure = self.request.url.scheme == "https"
+        if self.request.cookies.get(self._cookie_name) != self.cookie:
+            response.set_cookie(self._cookie_name, self.cookie, httponly=True, samesite="lax", secure=secure)
+        if "lang" in self.request.query_params:
+            response.set_cookie(LANGUAGE_COOKIE, self.language, 365 * 86400, httponly=True, secure=secure)
+        return response
+
+
+def uploads_in(form: FormData, field: str, *, required: bool = True) -> dict[str, bytes]:
+    """By the last part of each name. A name is only ever a key: it never reaches the disk."""
+    files: dict[str, bytes] = {}
+    for upload in form.getlist(field):
+        if isinstance(upload, UploadFile) and upload.filename:
+            name = re.split(r"[/\\]", upload.filename)[-1]
+            if not (0 < len(name) <= 200 and name.isprintable()) or name in files:
+                raise Refusal(Text("web.bad_file_name"), Place(name[:200]))
+            files[name] = upload.file.read()
+    if required and not files:
+        raise Refusal(Text("web.no_file"))
+    return files
+
+
+def _admitting(role: Role | None) -> Callable[[Request], AsyncIterator[Visit]]:
+    async def admit(request: Request) -> AsyncIterator[Visit]:
+        """The form is read only once its sender is known."""
+        request.state.visit = visit = await run_in_threadpool(Visit.of, request)
+        if role and not covers(visit.account.role, role):
+            raise HTTPException(403)
+        if request.method != "POST":
+            yield visit
+            return
+        async with request.form(max_files=MAX_FILES, max_fields=MAX_FIELDS, max_part_size=MAX_FIELD_BYTES) as form:
+            visit.form = form
+            if not secrets.compare_digest(visit["csrf"].encode("utf-8", "replace"), visit.csrf.encode()):
+                raise HTTPException(403, "csrf")
+            yield visit
+
+    return admit
+
+
+Stranger = Annotated[Visit, Depends(_admitting(None))]
+Reader = Annotated[Visit, Depends(_admitting("assessor"))]
+Analyst = Annotated[Visit, Depends(_admitting("analyst"))]
+Manager = Annotated[Visit, Depends(_admitting("manager"))]

@@ -1,0 +1,28 @@
+"""The files that the archive keeps with a report, besides its PDF."""
+
+from qcreport.archive import files, reports
+from qcreport.records.archive import File
+from qcreport.records.outcome import Bundle
+from qcreport.records.result import Result
+from qcreport.workflow.archiving import open_archive, report_in
+from qcreport.workflow.workspace import Workspace
+
+
+def stored_file(workspace: Workspace, number: str, sha256: str) -> File | None:
+    with open_archive(workspace) as archive, archive.reading():
+        for file in reports.files_of(archive, report_in(archive, number).number):
+            if file.sha256 == sha256:
+                return File(file.role, file.name, files.get(archive, sha256, file.name))
+    return None
+
+
+def stored_study(workspace: Workspace, number: str) -> tuple[Bundle, Result]:
+    """What the report was computed from, and its figures as they were signed."""
+    with open_archive(workspace) as archive, archive.reading():
+        first = reports.life(archive, report_in(archive, number).number)[0]
+
+        def of(role: str) -> dict[str, bytes]:
+            return {file.name: files.get(archive, file.sha256, file.name) for file in first.files if file.role == role}
+
+        (result,) = of("result").values()
+        return Bundle(first.details["technical"]["study"], of("input"), of("rules")), Result.model_validate_json(result)
