@@ -31,12 +31,12 @@ def add(archive: Archive, author: str, study: str, supersedes: str | None) -> in
     return int(archive.execute("INSERT INTO drafts VALUES (NULL, ?, ?, ?, 0, ?, ?)", row).lastrowid or 0)
 
 
-def update(archive: Archive, id: int, title: str, files: Mapping[str, bytes], *, uploaded: bool) -> None:
+def update(archive: Archive, id: int, title: str, files: Mapping[str, bytes], originals: Mapping[str, bytes]) -> None:
     """Adds or replaces these files, and keeps the others."""
     query = "UPDATE drafts SET title = ?, changed = ?, revision = revision + 1 WHERE id = ?"
     archive.execute(query, [title, events.now().isoformat(), id])
-    for name, data in files.items():
-        for original in {False, uploaded}:
+    for original, named in ((False, files), (True, originals)):
+        for name, data in named.items():
             archive.execute("INSERT OR REPLACE INTO draft_files VALUES (?, ?, ?, ?)", [id, original, name, data])
 
 

@@ -66,6 +66,11 @@ class Jobs:
                 self._jobs.pop(key, None)
         return job.future.result()
 
+    def peek(self, key: Hashable) -> Any:
+        """The result, if the work has been done; else None."""
+        job = self._jobs.get(key)
+        return job.future.result() if job and job.future.done() and not job.future.exception() else None
+
     def start(self, kind: str, work: Callable[[Progress], Any]) -> str:
         """For work that a form begins and another page shows. Gives the key for that page's address."""
         key = secrets.token_urlsafe(12)

@@ -8,6 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from qcreport.records.accounts import ROLES
+from qcreport.records.runs import column_letters
 from qcreport.records.text import Language, Text, Value
 from qcreport.resources import shipped
 from qcreport.version import __version__
@@ -43,6 +44,13 @@ def templates(language: Language) -> Environment:
     )
     environment.filters.update(say=say, exact=_exact, located=located, moment=lambda at: say(at.replace(tzinfo=None)))
     environment.globals.update(
-        t=t, Text=Text, worded=worded, language=language, version=__version__, ROLES=ROLES, MAX_BYTES=MAX_BODY_BYTES
+        t=t,
+        letters=column_letters,
+        Text=Text,
+        worded=worded,
+        language=language,
+        version=__version__,
+        ROLES=ROLES,
+        MAX_BYTES=MAX_BODY_BYTES,
     )
     return environment

@@ -69,6 +69,7 @@ def _store(archive: Archive, account: Account, action: str, by: str, hashed: str
         raise Refusal(Text("accounts.key_taken", key=account.key, name=holder.actor))
     accounts.put(archive, account, hashed)
     details = {"login": account.login, "role": account.role, "key": account.key, "active": account.active}
+    details["name"] = account.actor
     events.append(archive, Change(f"accounts.{action}", by, details=details, subjects={"person": [account.actor]}))
     return account
 

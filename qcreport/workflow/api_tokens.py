@@ -46,5 +46,6 @@ def create_token(workspace: Workspace, name: str, role: str, by: str) -> str:
 
 def revoke_token(workspace: Workspace, name: str, by: str) -> None:
     with open_archive(workspace) as archive, archive.writing():
-        if accounts.revoke_token(archive, name):
-            events.append(archive, Change("accounts.token_revoked", by, details={"name": name}))
+        for token in accounts.tokens(archive).values():
+            if token.name == name and accounts.revoke_token(archive, name):
+                events.append(archive, Change("accounts.token_revoked", by, details={"name": name, "role": token.role}))

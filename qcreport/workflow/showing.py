@@ -2,13 +2,19 @@
 
 from dataclasses import dataclass
 
+from qcreport.errors import Refusal
+from qcreport.intake.files import read_file
 from qcreport.records.charts import Chart
+from qcreport.records.findings import Listing
 from qcreport.records.outcome import Outcome
+from qcreport.records.rules import RuleFile
 from qcreport.records.text import Language, Value
 from qcreport.report.html import chart_svg, contents, render_html
 from qcreport.report.html.text import markup
+from qcreport.report.rule_tables import criterion_listing, norm_listing
 from qcreport.wording import Speaker
 from qcreport.workflow.printing import document_of, stationery
+from qcreport.workflow.rulebook import SYNONYMS, available, parse_rules
 from qcreport.workflow.workspace import Workspace
 
 WIDE_CHART = 760
@@ -38,3 +44,29 @@ def draft_html(outcome: Outcome, workspace: Workspace, language: Language) -> Sh
     """The same document that the PDF is made from."""
     document = document_of(outcome, workspace, None, language)
     return Shown(render_html(document), contents(document))
+
+
+@dataclass(frozen=True, slots=True)
+class ShownRules:
+    name: str
+    shipped: bool
+    data: bytes = b""
+    file: RuleFile | None = None
+    refusal: Refusal | None = None
+    """Why it cannot be read."""
+
+
+def rule_files(workspace: Workspace) -> dict[str, ShownRules]:
+    """Those that a study can name, the laboratory's own first. One broken file does not hide the others."""
+    found = {}
+    for name, named in sorted(available(workspace).items(), key=lambda each: each[1].origin == "shipped"):
+        try:
+            data = read_file(named.path, name)
+            found[name] = ShownRules(name, named.origin == "shipped", data, parse_rules(name, data))
+        except Refusal as refusal:
+            found[name] = ShownRules(name, named.origin == "shipped", refusal=refusal)
+    return {name: rules for name, rules in found.items() if name != SYNONYMS}
+
+
+def rule_listings(file: RuleFile) -> list[Listing]:
+    return [listing for listing in (norm_listing(file), criterion_listing(file)) if listing.rows]

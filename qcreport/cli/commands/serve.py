@@ -28,8 +28,8 @@ def register(app: App) -> None:
         import webbrowser
 
         from qcreport.web.server import Server
-        from qcreport.workflow.archiving import archive_warnings
         from qcreport.wording import located
+        from qcreport.workflow.archiving import archive_warnings
 
         workspace = workspace_at(folder)
         server = Server(workspace, host, port, names or (), certificate, key)

@@ -1,0 +1,199 @@
+"""Drafts: starting one, describing it, its tables, its results, and signing it."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+
+from fastapi import APIRouter, HTTPException, Response
+from fastapi.responses import JSONResponse
+
+from qcreport.errors import Refusal
+from qcreport.records.drafts import Draft
+from qcreport.records.outcome import Outcome
+from qcreport.records.text import Remark, Text
+from qcreport.web.signing import own_key
+from qcreport.web.visit import Analyst, Visit, download
+from qcreport.workflow import draft_forms, draft_issuing, draft_tables, drafts, forms, showing
+from qcreport.workflow.printing import render
+
+router = APIRouter(prefix="/studies")
+_CELL = re.compile(r"cell\.([0-9]{1,6})\.([0-9]{1,5})")
+
+
+def _checked(visit: Visit, draft: Draft, *, patient: bool = False) -> Outcome | Refusal:
+    state, work = (
+        draft_issuing.state_of(draft, visit.workspace),
+        partial(draft_issuing.check_draft, draft, visit.workspace),
+    )
+    return visit.site.jobs.result(state, work, patient=patient)
+
+
+def _outcome(visit: Visit, draft: Draft) -> Outcome:
+    if isinstance(checked := _checked(visit, draft, patient=True), Refusal):
+        raise Refusal.of(checked.problems)
+    return checked
+
+
+def _as_seen(visit: Visit, id: int) -> Draft:
+    """The draft that the form was filled from."""
+    return drafts.draft_of(visit.workspace, id, visit.count("revision"))
+
+
+def _table(draft: Draft, index: int) -> draft_tables.DraftTable:
+    tables = draft_tables.tables_of(draft)
+    if not 0 <= index < len(tables):
+        raise HTTPException(404)
+    return tables[index]
+
+
+def _saved(visit: Visit, draft: Draft) -> Response:
+    if visit.request.headers.get("accept") == "application/json":
+        return JSONResponse({"revision": draft.revision})
+    return visit.go(visit["then"] or visit["back"])
+
+
+@router.get("")
+def studies(visit: Analyst) -> Response:
+    return visit.page("studies", drafts=drafts.list_drafts(visit.workspace), kinds=draft_forms.kinds())
+
+
+@router.post("/upload")
+def upload(visit: Analyst) -> Response:
+    return visit.go(f"/studies/{drafts.start_draft(visit.workspace, visit.uploads(), visit.actor).id}")
+
+
+@router.post("/blank")
+def blank(visit: Analyst) -> Response:
+    kinds = visit.fields().get("kinds", [])
+    draft = draft_forms.start_blank(visit.workspace, visit["title"], kinds, visit.language, visit.actor)
+    return visit.go(f"/studies/{draft.id}/about")
+
+
+@router.post("/revise")
+def revise(visit: Analyst) -> Response:
+    return visit.go(f"/studies/{drafts.draft_from_report(visit.workspace, visit['number'], visit.actor).id}/tables/0")
+
+
+@router.get("/{id:int}")
+def results(visit: Analyst, id: int) -> Response:
+    draft = drafts.draft_of(visit.workspace, id)
+    checked = _checked(visit, draft)
+    if isinstance(checked, Refusal):
+        tables = draft_tables.tables_of(draft)
+        holding = (index for index, table in enumerate(tables) if table.holds(checked.problems[0].place))
+        return visit.go(next((f"/studies/{id}/tables/{index}" for index in holding), f"/studies/{id}/about"))
+    shown = showing.draft_html(checked, visit.workspace, checked.study.language or visit.language)
+    return visit.page("study_results", draft=draft, outcome=checked, shown=shown, seal=draft_issuing.seal_of(checked))
+
+
+def _known_problems(visit: Visit, draft: Draft) -> Sequence[Remark] | None:
+    """Those of the last check, if the draft has not changed since."""
+    checked = visit.site.jobs.peek(draft_issuing.state_of(draft, visit.workspace))
+    return checked.problems if isinstance(checked, Refusal) else None
+
+
+@router.get("/{id:int}/about")
+def about(visit: Analyst, id: int) -> Response:
+    draft = drafts.draft_of(visit.workspace, id)
+    problems = _known_problems(visit, draft) or ()
+    try:
+        description = draft_forms.description_of(draft)
+    except Refusal as refusal:
+        description, problems = None, refusal.problems
+    return visit.page(
+        "study_about",
+        draft=draft,
+        about=description,
+        problems=problems,
+        rules=showing.rule_files(visit.workspace),
+        forms=draft_forms,
+        options_of=forms.options_of,
+    )
+
+
+@router.post("/{id:int}/about")
+def describe(visit: Analyst, id: int) -> Response:
+    return _saved(visit, draft_forms.describe(visit.workspace, _as_seen(visit, id), visit.fields(), visit.language))
+
+
+@router.post("/{id:int}/files")
+def add_files(visit: Analyst, id: int) -> Response:
+    drafts.add_files(visit.workspace, drafts.draft_of(visit.workspace, id), visit.uploads())
+    return visit.go(f"/studies/{id}")
+
+
+@router.get("/{id:int}/file")
+def file(visit: Analyst, id: int) -> Response:
+    if (data := drafts.draft_of(visit.workspace, id).files.get(visit["name"])) is None:
+        raise HTTPException(404)
+    return download(visit["name"], data)
+
+
+@router.get("/{id:int}/tables/{index:int}")
+def table(visit: Analyst, id: int, index: int) -> Response:
+    draft = drafts.draft_of(visit.workspace, id)
+    if index >= len(tables := draft_tables.tables_of(draft)):
+        return visit.go(f"/studies/{id}/about")
+    problems = _known_problems(visit, draft) or draft_tables.table_problems(draft, tables[index])
+    try:
+        cells = draft_tables.cells_of(draft, tables[index], problems)
+    except Refusal as refusal:
+        cells, problems = None, refusal.problems
+    return visit.page("study_table", draft=draft, tables=tables, index=index, cells=cells, problems=problems)
+
+
+@router.post("/{id:int}/tables/{index:int}")
+def edit_table(visit: Analyst, id: int, index: int) -> Response:
+    draft = _as_seen(visit, id)
+    typed = {
+        (int(at[1]), int(at[2])): texts[0] for name, texts in visit.fields().items() if (at := _CELL.fullmatch(name))
+    }
+    return _saved(visit, draft_tables.edit_cells(visit.workspace, draft, _table(draft, index), typed, visit.language))
+
+
+@router.post("/{id:int}/tables/{index:int}/replace")
+def replace_table(visit: Analyst, id: int, index: int) -> Response:
+    draft = _as_seen(visit, id)
+    old, pasted = _table(draft, index), visit["pasted"].encode("utf-8-sig", "replace")
+    name, data = next(iter(visit.uploads(required=not visit["pasted"].strip()).items()), ("", pasted))
+    draft_forms.replace_table(visit.workspace, draft, old.experiment, old.key, name, data, visit["sheet"].strip())
+    return visit.go(f"/studies/{id}/tables/{index}")
+
+
+@router.get("/{id:int}/pdf")
+def draft_pdf(visit: Analyst, id: int) -> Response:
+    outcome = _outcome(visit, drafts.draft_of(visit.workspace, id))
+    with visit.site.printing:
+        printed = render(outcome, visit.workspace, None, outcome.study.language or visit.language)
+    return download(f"draft-{id}.pdf", printed.rendered.pdf, inline=True)
+
+
+@router.post("/{id:int}/sign")
+def sign(visit: Analyst, id: int) -> Response:
+    prepare = visit["meaning"] != "approved"
+    if not (prepare or visit.may("manager")):
+        raise HTTPException(403)
+    draft = drafts.draft_of(visit.workspace, id)
+    outcome = _outcome(visit, draft)
+    if draft_issuing.seal_of(outcome) != visit["seal"]:
+        raise Refusal(Text("drafts.changed_since_shown"))
+    key = own_key(visit)
+    with visit.site.printing:
+        report = draft_issuing.issue_draft(
+            draft,
+            outcome,
+            visit.workspace,
+            key,
+            language=outcome.study.language or visit.language,
+            prepare=prepare,
+            supersedes=visit["supersedes"].strip() or None,
+            reason=visit["reason"].strip() or None,
+            actor=visit.actor,
+        )
+    return visit.go(f"/reports/{report.number}", Text("web.study.prepared" if prepare else "web.study.issued"))
+
+
+@router.post("/{id:int}/delete")
+def delete(visit: Analyst, id: int) -> Response:
+    drafts.delete_draft(visit.workspace, id)
+    return visit.go("/studies", Text("web.study.deleted"))
