@@ -8,7 +8,7 @@ from qcreport.web.visit import Visit
 from qcreport.workflow.keys import unlock, usable_key
 
 if TYPE_CHECKING:
-    from qcreport.signing.keys import SigningKey
+    from qcreport.workflow.keys import SigningKey
 
 
 def own_key(visit: Visit) -> "SigningKey":

@@ -121,7 +121,7 @@ def cells_of(draft: Draft, table: DraftTable, problems: Sequence[Remark] = ()) -
     """Refuses a file that is missing or is no table."""
     name, words = table.source.file, _words(table)
     data = uploaded_files(draft.files)(name)
-    peaks = peak_grid(name, data, table.spec)
+    peaks = peak_grid(table.source, data, table.spec)
     grid = peaks or choose_sheet(name, read_grids(name, data, words.knows), table.source.sheet)
     editable = not peaks and is_editable(name, data)
     cells = Cells(grid, range(0), None, editable, editable and has_formulas(name, data))

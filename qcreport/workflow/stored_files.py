@@ -1,6 +1,6 @@
 """The files that the archive keeps with a report, besides its PDF."""
 
-from qcreport.archive import files, reports
+from qcreport.archive import events, files, reports
 from qcreport.records.archive import File
 from qcreport.records.outcome import Bundle
 from qcreport.records.result import Result
@@ -10,7 +10,8 @@ from qcreport.workflow.workspace import Workspace
 
 def stored_file(workspace: Workspace, number: str, sha256: str) -> File | None:
     with open_archive(workspace) as archive, archive.reading():
-        for file in reports.files_of(archive, report_in(archive, number).number):
+        happened = events.of_report(archive, report_in(archive, number).number)
+        for file in (file for event in happened for file in event.files):
             if file.sha256 == sha256:
                 return File(file.role, file.name, files.get(archive, sha256, file.name))
     return None

@@ -1,0 +1,66 @@
+import shutil
+import threading
+
+import pytest
+from argon2 import PasswordHasher
+
+from qcreport.web.server import Server
+from qcreport.workflow import accounts, passwords
+from qcreport.workflow.workspace import Workspace
+from tests.web.support import PASSPHRASE, PASSWORD, PEOPLE, Person
+
+
+@pytest.fixture(scope="session")
+def _laboratory(tmp_path_factory):
+    """Its passwords are hashed cheaply, because every test logs in."""
+    workspace = Workspace(tmp_path_factory.mktemp("web") / "workspace")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(passwords, "HASHER", PasswordHasher(1, 8, 1))
+        accounts.first_run(workspace, "head", "Head", PASSWORD, passphrase=PASSPHRASE, laboratory="Test laboratory")
+        for login, role in list(PEOPLE.items())[1:]:
+            account = accounts.create_account(workspace, login, login.title(), role, PASSWORD, "Head (head)")
+            if role != "assessor":
+                accounts.make_own_key(workspace, account, "", PASSPHRASE)
+    return workspace
+
+
+@pytest.fixture
+def workspace(_laboratory, tmp_path):
+    return Workspace(shutil.copytree(_laboratory.folder, tmp_path / "workspace"))
+
+
+@pytest.fixture
+def serve():
+    """Starts a server on a free loopback port."""
+    running = []
+
+    def start(workspace, **options):
+        server = Server(workspace, **options)
+        running.append((server, threading.Thread(target=server.run)))
+        running[-1][1].start()
+        return server
+
+    yield start
+    for server, thread in running:
+        server.stop()
+        thread.join()
+
+
+@pytest.fixture
+def server(serve, workspace):
+    return serve(workspace)
+
+
+@pytest.fixture
+def head(server):
+    return Person(server, "head")
+
+
+@pytest.fixture
+def chemist(server):
+    return Person(server, "chemist")
+
+
+@pytest.fixture
+def expert(server):
+    return Person(server, "expert")

@@ -1,0 +1,153 @@
+"""From files or a template to a signed report."""
+
+import hashlib
+import io
+
+import openpyxl
+import pytest
+
+from qcreport.engines import KINDS
+from qcreport.records.archive import Query
+from qcreport.workflow.auditing import verify_archive
+from qcreport.workflow.drafts import list_drafts
+from qcreport.workflow.examples import examples
+from qcreport.workflow.searching import find_events, find_reports
+from qcreport.workflow.verifying import verify
+from tests.web.support import PASSPHRASE, Person, hidden, study_files, words
+
+
+def edit(person, page, **cells):
+    """`c1_2` is the cell of row 1 and column 2, both from 0."""
+    typed = {"cell." + name[1:].replace("_", "."): text for name, text in cells.items()}
+    return person.submit(page.url.path, revision=hidden(page, "revision"), then="/studies/1", **typed)
+
+
+def reports(workspace):
+    return find_reports(workspace, Query())
+
+
+def test_one_person_prepares_and_another_approves(workspace, chemist, head, expert):
+    path = chemist.issue()
+    assert path in head.get("/").text and not list_drafts(workspace)
+    head.submit(f"{path}/approve", passphrase=PASSPHRASE)
+    (report,) = reports(workspace)
+    assert (report.standing, report.signer, report.approver, report.verdict) == ("current", "Chemist", "Head", "pass")
+    pdf = expert.get(f"{path}/pdf").content
+    assert hashlib.sha256(pdf).hexdigest() == report.sha256
+    found = verify(pdf, workspace)
+    assert found.intact and found.trusted and found.reproduced
+    assert [event.actor for event in find_events(workspace, Query(limit=2))] == ["Head (head)", "Chemist (chemist)"]
+
+
+def test_nobody_approves_their_own_report_and_an_analyst_issues_none_alone(workspace, head, chemist):
+    assert head.submit(f"{head.issue()}/approve", passphrase=PASSPHRASE).status_code == 422
+    assert chemist.sign(chemist.submit("/studies/upload", study_files()), "approved").status_code == 403
+    assert [report.standing for report in reports(workspace)] == ["awaiting-approval"]
+
+
+def test_a_returned_report_is_mended_and_compared(workspace, chemist, head):
+    path = chemist.issue(found="11")
+    assert head.submit(f"{path}/return", comment=" ").status_code == 422
+    head.submit(f"{path}/return", comment="Check sample A")
+    assert "Check sample A" in words(chemist.get(path))
+    number = path.rpartition("/")[2]
+    table = chemist.submit("/studies/revise", number=number)
+    results = chemist.submit(
+        table.url.path, revision=hidden(table, "revision"), then="/studies/2", **{"cell.1.2": "10.25"}
+    )
+    second = chemist.sign(results, supersedes=hidden(results, "supersedes"), reason="Mistyped").url.path
+    head.submit(f"{second}/approve", passphrase=PASSPHRASE)
+    assert [(r.standing, r.verdict) for r in reports(workspace)] == [("current", "pass"), ("superseded", "fail")]
+    assert "11 10.25" in words(head.open(f"{second}/diff"))
+
+
+def test_a_bad_cell_is_shown_in_place_and_its_original_is_kept(workspace, head):
+    files = study_files(found="1O.2")
+    table = head.submit("/studies/upload", files)
+    assert table.url.path == "/studies/1/tables/0"
+    assert 'value="1O.2" aria-label="C2" autocomplete="off" aria-invalid="true"' in table.text
+    path = head.sign(edit(head, table, c1_2="10.2")).url.path
+    original = hashlib.sha256(files["data.csv"]).hexdigest()
+    assert head.get(f"{path}/files/{original}").content == files["data.csv"]
+    assert verify_archive(workspace).intact
+
+
+def test_an_excluded_row_is_printed_with_its_reason(head):
+    assert "banner large fail" in head.submit("/studies/upload", study_files(found="19")).text
+    results = edit(head, head.get("/studies/1/tables/0"), c1_3="flask cracked")
+    assert "banner large pass" in results.text and "flask cracked" in results.text
+
+
+def test_a_draft_outlives_the_server(serve, workspace, chemist):
+    chemist.submit("/studies/upload", study_files())
+    edit(chemist, chemist.get("/studies/1/tables/0"), c1_2="10.4")
+    assert hidden(Person(serve(workspace), "head").get("/studies/1/tables/0"), "cell.1.2") == "10.4"
+
+
+def test_what_changed_after_it_was_shown_is_neither_signed_nor_overwritten(workspace, head, chemist):
+    shown = head.submit("/studies/upload", study_files())
+    stale = head.get("/studies/1/tables/0")
+    edit(chemist, stale, c1_2="12")
+    assert head.sign(shown).status_code == edit(head, stale, c1_2="10").status_code == 422
+    assert not reports(workspace) and hidden(head.get("/studies/1/tables/0"), "cell.1.2") == "12"
+
+
+def test_every_signature_needs_the_passphrase_and_a_draft_is_issued_once(workspace, head):
+    head.issue()
+    results = head.submit("/studies/upload", study_files())
+    assert [head.sign(results, passphrase=each).status_code for each in ("", PASSPHRASE, PASSPHRASE)] == [422, 200, 422]
+    assert len(reports(workspace)) == 2
+
+
+def test_wrong_passphrases_are_limited(head):
+    results = head.submit("/studies/upload", study_files())
+    assert [head.sign(results, passphrase=each).status_code for each in [*"abcde", PASSPHRASE]] == [422] * 5 + [429]
+
+
+def test_cells_pasted_into_a_template_are_computed(chemist):
+    about = chemist.submit("/studies/blank", title="Pasted", kinds="replicates")
+    chemist.submit(about.url.path, revision=hidden(about, "revision"), unit="мг/дм³")
+    revision = hidden(chemist.get("/studies/1/tables/0"), "revision")
+    chemist.submit("/studies/1/tables/0/replace", revision=revision, pasted="Проба\tРезультат\r\nа\t1,1\r\nа\t1,3\r\nа\t1,8")
+    results = chemist.open("/studies/1")
+    assert "banner large incomplete" in results.text and "1.4" in words(results)
+    assert chemist.get("/studies/1/pdf").content.startswith(b"%PDF")
+    assert "Pasted" not in chemist.submit("/studies/1/delete").text
+
+
+@pytest.mark.parametrize("language", ["ru", "en"])
+def test_every_kind_has_a_form_and_a_table(chemist, language):
+    chemist.headers["accept-language"] = language
+    for kind in KINDS:
+        about = chemist.submit("/studies/blank", kinds=kind)
+        assert about.status_code == 200 and 'name="cell.0.0"' in chemist.get(about.url.path[:-5] + "tables/0").text
+
+
+@pytest.mark.parametrize("study", examples("ru"), ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_every_example_can_be_uploaded_and_seen(chemist, study):
+    beside = [path for path in study.parent.rglob("*") if path.is_file() and len(path.suffixes) < 2]
+    results = chemist.submit("/studies/upload", {path.name: path.read_bytes() for path in (study, *beside)})
+    assert results.url.path == "/studies/1" and 'name="seal"' in results.text
+    assert [chemist.get(f"/studies/1/{page}").status_code for page in ("about", "tables/0")] == [200, 200]
+
+
+def test_the_archive_is_searched_paged_and_exported(head, expert, monkeypatch):
+    first, second = head.issue("approved", title="Жёсткость воды"), head.issue("approved", found="11")
+    for query, shown in (({"q": "жестк"}, [first]), ({"verdict": "fail"}, [second]), ({"until": "2000-01-01"}, [])):
+        page = expert.open("/reports", **query).text
+        assert [path for path in (first, second) if path in page] == shown
+    assert expert.open("/reports", since="yesterday").status_code == 422
+    monkeypatch.setattr("qcreport.web.lookup.PAGE", 1)
+    assert 'rel="next"' in expert.get("/reports").text and first in expert.open("/reports", page=2).text
+    book = openpyxl.load_workbook(io.BytesIO(expert.open("/audit/workbook", q="жестк").content))
+    assert any("Жёсткость воды" in str(cell) for sheet in book for row in sheet.values for cell in row)
+    assert head.submit("/audit/extract", passphrase=PASSPHRASE).content.startswith(b"%PDF")
+
+
+def test_a_dropped_pdf_and_the_archive_are_verified(head, expert):
+    pdf = head.get(head.issue("approved") + "/pdf").content
+    assert "banner large pass" in expert.submit("/verify/pdf", {"a.pdf": pdf}).text
+    altered = expert.submit("/verify/pdf", {"a.pdf": pdf.replace(b"/Producer", b"/Producex", 1)})
+    assert "banner large fail" in altered.text
+    assert "banner large pass" not in expert.submit("/verify/pdf", {"a.pdf": b"no PDF"}).text
+    assert "banner pass" in expert.submit("/verify/archive").text
