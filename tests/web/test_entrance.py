@@ -94,7 +94,9 @@ def test_logging_in_returns_to_the_page_asked_for_with_a_new_cookie(server):
     assert str(landed.url) == f"{server.address}/audit?q=key" and dict(person.cookies) != before
 
 
-@pytest.mark.parametrize("address", ["//elsewhere.invalid", "https://elsewhere.invalid", "/\\elsewhere.invalid", "/\t/a"])
+@pytest.mark.parametrize(
+    "address", ["//elsewhere.invalid", "https://elsewhere.invalid", "/\\elsewhere.invalid", "/\t/a"]
+)
 def test_logging_in_never_leads_to_another_site(head, address):
     assert head.get("/login", params={"next": address}, follow_redirects=False).headers["location"] == "/"
 

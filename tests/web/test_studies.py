@@ -108,7 +108,9 @@ def test_cells_pasted_into_a_template_are_computed(chemist):
     about = chemist.submit("/studies/blank", title="Pasted", kinds="replicates")
     chemist.submit(about.url.path, revision=hidden(about, "revision"), unit="мг/дм³")
     revision = hidden(chemist.get("/studies/1/tables/0"), "revision")
-    chemist.submit("/studies/1/tables/0/replace", revision=revision, pasted="Проба\tРезультат\r\nа\t1,1\r\nа\t1,3\r\nа\t1,8")
+    chemist.submit(
+        "/studies/1/tables/0/replace", revision=revision, pasted="Проба\tРезультат\r\nа\t1,1\r\nа\t1,3\r\nа\t1,8"
+    )
     results = chemist.open("/studies/1")
     assert "banner large incomplete" in results.text and "1.4" in words(results)
     assert chemist.get("/studies/1/pdf").content.startswith(b"%PDF")
@@ -125,7 +127,7 @@ def test_every_kind_has_a_form_and_a_table(chemist, language):
 
 @pytest.mark.parametrize("study", examples("ru"), ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_every_example_can_be_uploaded_and_seen(chemist, study):
-    beside = [path for path in study.parent.rglob("*") if path.is_file() and len(path.suffixes) < 2]
+    beside = [path for path in study.parent.rglob("*") if path.is_file() and path.suffixes[1:] != [".toml"]]
     results = chemist.submit("/studies/upload", {path.name: path.read_bytes() for path in (study, *beside)})
     assert results.url.path == "/studies/1" and 'name="seal"' in results.text
     assert [chemist.get(f"/studies/1/{page}").status_code for page in ("about", "tables/0")] == [200, 200]
