@@ -3,7 +3,7 @@
 `x` has a row for each spectrum; `samples` numbers the rows, and the replicates of a sample leave together.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -121,8 +121,11 @@ class Search:
         pull = ((new * before) @ members - (new @ residual)[:, None]) / freedom
         return (before @ members + (turned @ members) * pull) / members.sum(axis=0), freedom
 
-    def exchanged(self, start: Sequence[int]) -> list[int]:
-        """Exchanges each channel in turn for the best of all others, until no exchange lowers the RMSECV."""
+    def exchanged(self, start: Sequence[int], watch: Callable[[int, int], None] | None = None) -> list[int]:
+        """Exchanges each channel in turn for the best of all others, until no exchange lowers the RMSECV.
+
+        `watch` hears how many channels are settled, of how many; an exchange unsettles the others.
+        """
         chosen, position, settled = list(start), 0, 0
         floor = _GAIN * rms(self._y)
         while settled < len(chosen):
@@ -133,4 +136,6 @@ class Search:
             else:
                 chosen[position], settled = int(equal.argmax()), 1
             position = (position + 1) % len(chosen)
+            if watch:
+                watch(settled, len(chosen))
         return sorted(chosen)

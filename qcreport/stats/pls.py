@@ -4,6 +4,8 @@ Each component's scores are X·Xᵀ·r, r being what is left of y, made orthogon
 deflated, so cross-validation needs only the samples' Gram matrix, and all its folds run at once.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from qcreport.stats.arrays import Floats, Indices, membership, sample_means
@@ -42,8 +44,13 @@ def fit(x: Floats, y: Floats, components: int) -> tuple[float, Floats]:
     return float(y.mean() - centre @ coefficients), coefficients
 
 
-def left_out(x: Floats, y: Floats, samples: Indices, components: int) -> Floats:
-    """Each row's prediction by the other samples: one column for each number of components, from 1."""
+def left_out(
+    x: Floats, y: Floats, samples: Indices, components: int, watch: Callable[[int, int], None] | None = None
+) -> Floats:
+    """Each row's prediction by the other samples: one column for each number of components, from 1.
+
+    `watch` hears how many components are done, of how many.
+    """
     centred = x - x.mean(axis=0)
     gram = centred @ centred.T
     out = membership(samples)
@@ -71,6 +78,8 @@ def left_out(x: Floats, y: Floats, samples: Indices, components: int) -> Floats:
         scores[:, component] = score
         unexplained -= dot(score, residual) * score
         predictions[:, component] = y - unexplained[own]
+        if watch:
+            watch(component + 1, components)
     return predictions
 
 

@@ -63,6 +63,7 @@ def compute(inputs: Inputs[RegressionOptions]) -> Findings:
         blocks=section.blocks(work, findings),
         warnings=warnings,
         labels={"rmsecv": Text("spectral-regression.figure.rmsecv.tuned")} if recipe.tuned else {},
+        unjudged={"rmsecv": Text("spectral-regression.missing.tuned")} if recipe.tuned else {},
     )
 
 

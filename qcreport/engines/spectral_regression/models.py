@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from qcreport.engines.spectral_regression.samples import Samples
-from qcreport.records.kind import Progress
+from qcreport.records.kind import Progress, silent
 from qcreport.records.text import Text
 from qcreport.stats import multilinear, pls
 from qcreport.stats.arrays import Floats, Indices, rms, sample_means
@@ -36,15 +37,16 @@ class Recipe:
     """For PLS: the number, or the most to try if tuned."""
     tuned: bool
 
-    def fit(self, spectra: Floats, y: Floats, numbers: Indices) -> Model:
+    def fit(self, spectra: Floats, y: Floats, numbers: Indices, progress: Progress = silent) -> Model:
+        watch = partial(progress, Text("spectral-regression.progress.tuning"))
         if self.model == "mlr":
             channels = self.channels
             if self.tuned:
-                channels = multilinear.Search(spectra, y, numbers).exchanged(channels)
+                channels = multilinear.Search(spectra, y, numbers).exchanged(channels, watch)
             return Model(channels, *multilinear.fit(spectra[:, channels], y))
         x, components = spectra[:, self.channels], self.components
         if self.tuned:
-            predictions = pls.left_out(x, y, numbers, min(components, len(np.unique(numbers)) - 2))
+            predictions = pls.left_out(x, y, numbers, min(components, len(np.unique(numbers)) - 2), watch)
             components = pls.best_components(pls.rmsecv(predictions, y, numbers), y)
         return Model(self.channels, *pls.fit(x, y, components), components)
 
@@ -70,12 +72,13 @@ def validate(
     recipe: Recipe, samples: Samples, spectra: Floats, progress: Progress, *, cleaned: bool, keep_folds: bool
 ) -> Validation:
     train, y, numbers = spectra[samples.train], samples.y[samples.train], samples.numbers[samples.train]
-    model = recipe.fit(train, y, numbers)
+    model = recipe.fit(train, y, numbers, progress)
     by_components: list[float] = []
     if model.components is None:
         left_out = multilinear.left_out(train[:, model.channels], y, numbers)
     else:
-        predictions = pls.left_out(train[:, model.channels], y, numbers, recipe.components)
+        watch = partial(progress, Text("spectral-regression.progress.folds"))
+        predictions = pls.left_out(train[:, model.channels], y, numbers, recipe.components, watch)
         by_components, left_out = pls.rmsecv(predictions, y, numbers).tolist(), predictions[:, model.components - 1]
     found, folds = model.predict(spectra), {}
     found[samples.train] = left_out

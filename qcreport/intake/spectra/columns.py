@@ -16,7 +16,7 @@ from qcreport.records.text import Place, Text
 Row = tuple[int, Sequence[str]]
 """Its number as an editor shows it, and its cells."""
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}(?:[.,][0-9]{0,30})?|[.,][0-9]{1,30})(?:[Ee][+-]?0?[0-9]{1,2})?")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}(?:[.,][0-9]{0,30})?|[.,][0-9]{1,30})(?:[Ee](?:-[0-9]|[+-]?0?)[0-9]{1,2})?")
 _OPENS_WITH_NUMBER = re.compile(r"[+−-]?[.,]?[0-9][0-9.,Ee+-]*(?:$|[\s;])")
 # The comma is last: "400,5 0,12" has decimal commas, and no other separator leaves "400.5,0.12" in two numbers.
 _SEPARATORS = ("\t", ";", "|", None, ",")

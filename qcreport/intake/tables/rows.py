@@ -14,8 +14,10 @@ from qcreport.records.runs import Cell, Column, Measurement, Row
 from qcreport.records.text import Invalid, Remark, Text
 
 _CHANNEL = Column("channel")
-_PLAIN = re.compile(r"-?(?:0\.[0-9]{1,30}|[0-9]{1,30}(?:\.(?![0-9]{3}$)[0-9]{1,30})?)(?:[eE][+-]?[0-9]{1,2})?")
-"""A channel's value that needs no closer look."""
+_PLAIN = re.compile(
+    r"-?(?:0\.[0-9]{1,30}|[0-9]{1,30}(?:\.(?![0-9]{3}$)[0-9]{1,30})?)(?:[eE](?:-[0-9]|[+-]?)[0-9]{1,2})?"
+)
+"""A channel's value that needs no closer look. The tail of a computed band may be as small as 1e-300."""
 _GIVE_UP = 50 * MAX_LISTED
 
 
