@@ -19,7 +19,7 @@ FIGURES = (
     Figure("bias", "content", digits=2, signed=True),
     Figure("rmsep", "content", digits=3),
     Figure("rmsep_percent", "percent", digits=2),
-    Figure("max_abs_error_percent", "percent", digits=2),
+    Figure("max_abs_error_percent", "percent", "places", 1),
     Figure("significant_count", style="count"),
 )
 GROUP_FIGURES = (

@@ -8,6 +8,8 @@ from qcreport.records.text import Number, Value
 
 Stroke: TypeAlias = Literal["solid", "dashed", "dotted", "dash-dot"]
 Marker: TypeAlias = Literal["dot", "circle", "square", "triangle", "diamond", "cross"]
+MARKERS: tuple[Marker, ...] = ("dot", "circle", "triangle", "diamond", "square", "cross")
+"""In the order to hand them out."""
 
 
 @dataclass(frozen=True, slots=True)

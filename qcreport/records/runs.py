@@ -14,6 +14,8 @@ from qcreport.records.text import Place, Remark
 
 ALL = "all"
 """The one group of a table that lacks its grouping column."""
+PRINTED_CHANNELS = 6
+"""The report's raw data show a table's channels only up to this many."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -26,12 +26,24 @@ def codes(result):
     [("1", 30.4, 5.5, 32.2, 1.8), ("3", 14.3, 2.9, 13.9, 0.9), ("5", 21.0, 1.9, 21.0, 1.9)],
 )
 def test_tables_1_and_2(result_for, sample, plain, plain_rsd, found, rsd):
-    """The paper works from rounded RSDs, and table 2 prints rounded ratios, which costs up to a unit of the last digit."""
+    """The paper works from rounded RSDs and prints rounded ratios, which costs up to a unit of the last digit."""
     group = result_for(KIND, PAPER).experiments["e"].groups[sample]
     assert group["plain_found"] == pytest.approx(plain, abs=0.05)
     assert (group["plain_rsd_percent"], group["found"]) == pytest.approx((plain_rsd, found), abs=0.1)
     assert group["rsd_percent"] == pytest.approx(rsd, abs=0.13)
     assert group["half_width"] is None
+
+
+def test_table_1_at_half_a_microlitre(result_for):
+    data = SUMMARY + (
+        "1,sample,30.9,186792,10059,\n1,standard,21.6,127647,7359,\n"
+        "3,sample,12.9,121314,2804,\n3,standard,34.5,277138,7435,\n"
+        "5,sample,21.6,126743,3660,\n5,standard,17.2,103139,4022,\n"
+    )
+    groups = result_for(KIND, data).experiments["e"].groups.values()
+    assert [group["found"] for group in groups] == pytest.approx([31.6, 15.1, 21.1], abs=0.05)
+    assert [group["error"] for group in groups] == pytest.approx([0.7, 2.2, -0.5], abs=0.05)
+    assert [group["rsd_percent"] for group in groups] == pytest.approx([7.9, 3.5, 4.9], abs=0.06)
 
 
 def by_numpy(rows, *, ratios):
@@ -73,8 +85,9 @@ def test_the_interval_is_welchs(result_for):
     """With equal means, the relative interval of a ratio is that of a difference."""
     sample, standard = [97, 100, 103], [99, 100, 101, 98, 102]
     data = PLAIN + "".join(f"a,sample,,{x}\n" for x in sample) + "".join(f",standard,100,{x}\n" for x in standard)
-    expected = stats.ttest_ind(sample, standard, equal_var=False).confidence_interval().high
-    assert result_for(KIND, data).experiments["e"].groups["a"]["half_width"] == pytest.approx(expected)
+    welch = stats.ttest_ind(sample, standard, equal_var=False)
+    expected, group = welch.confidence_interval().high, result_for(KIND, data).experiments["e"].groups["a"]
+    assert (group["half_width"], group["freedom"]) == pytest.approx((expected, welch.df))
     summary = SUMMARY + f"a,sample,,100,3,3\n,standard,100,100,{2.5**0.5},5\n"
     assert result_for(KIND, summary).experiments["e"].groups["a"]["half_width"] == pytest.approx(expected)
 
@@ -84,6 +97,30 @@ def test_a_standard_with_no_name_serves_every_sample(result_for):
     experiment = result_for(KIND, data).experiments["e"]
     assert [group["found"] for group in experiment.groups.values()] == [5, 5]
     assert experiment.figures["precision_gain"] is None
+
+
+def test_a_samples_own_standard_of_another_concentration_prevails(result_for):
+    result = result_for(KIND, PLAIN + ",standard,10,100\nb,standard,20,240\na,sample,,50\nb,sample,,60\n")
+    assert [group["found"] for group in result.experiments["e"].groups.values()] == [5, 5]
+    assert "own_standard" in codes(result)
+
+
+def test_areas_side_by_side_are_injections(result_for):
+    wide = result_for(KIND, "role,area 1,area 2,sample,concentration\nstandard,100,110,,10\nsample,50,54,a,5\n")
+    long = PLAIN + ",standard,10,100\n,standard,10,110\na,sample,5,50\na,sample,5,54\n"
+    assert wide.experiments == result_for(KIND, long).experiments
+
+
+@pytest.mark.parametrize(("head", "cells"), [("solvent_area", "9"), ("solvent_area 2,solvent_area 1", "9,8")])
+def test_solvent_areas_side_by_side_are_refused(result_for, head, cells):
+    data = f"sample,role,concentration,area 1,area 2,{head}\n,standard,1,5,6,{cells}\na,sample,,5,6,{cells}\n"
+    with pytest.raises(Refusal, match="row 2.*row of its own"):
+        result_for(KIND, data)
+
+
+def test_a_count_of_one_is_a_single_injection(result_for):
+    group = result_for(KIND, SUMMARY + ",standard,10,100,2,5\na,sample,4,50,,1\n").experiments["e"].groups["a"]
+    assert (group["found"], group["plain_error_percent"], group["rsd_percent"]) == (5, 25, None)
 
 
 def test_identical_injections_earn_no_pass(result_for):
@@ -120,7 +157,7 @@ def test_warnings(result_for, data, options, code):
         (SOLVENT + "a,standard,1,10,5\na,sample,,9,\n", "row 3.*Other rows"),
         (PLAIN + "a,standard,1,0\na,sample,,9\n", "signal is zero"),
         (PLAIN + "a,standard,,10\na,sample,,9\n", "missing or zero"),
-        (PLAIN + "a,standard,1,10\n,standard,2,20\na,sample,,9\n", "differs"),
+        (PLAIN + "a,standard,1,10\na,standard,2,20\na,sample,,9\n", "differs"),
         (PLAIN + "b,standard,1,10\na,sample,,9\n", "has no standard"),
         (PLAIN + "a,standard,1,10\n", "only standards"),
         (PLAIN + "a,standard,1,10\n,sample,1,9\n", "no name"),

@@ -51,6 +51,18 @@ def test_table_2(identify):
     assert middle["miss"] == pytest.approx(0.0027, abs=5e-6)
 
 
+def test_table_1(identify):
+    """Eighteen normal scores stand in for the runs, which the paper does not print, scaled to its means and SDs."""
+    scores = stats.zscore(stats.norm.ppf(np.arange(0.5, 18) / 18), ddof=1)
+    printed = {"a": (15.76, 0.053), "b": (21.12, 0.065), "c": (25.63, 0.068), "d": (46.99, 0.052), "e": (50.54, 0.049)}
+    library = "compound,time\n" + "".join(f"{name},{time}\n" for name, (time, _) in printed.items())
+    replicates = runs(**{name: np.round(time + sd * scores, 4) for name, (time, sd) in printed.items()})
+    figures, _, codes = identify([15.75], library, replicates)
+    assert figures["sigma"] == pytest.approx(0.057, abs=0.001)  # The paper averages the SDs; pooling gives 0.0579.
+    assert figures["bartlett_p"] > 0.05
+    assert not codes
+
+
 def test_the_wide_window_of_the_paper_misses_nothing_and_tells_nothing_apart(identify):
     _, groups, codes = identify([20.6], sigma=0.057, window="3 %")
     assert groups["methylcyclopentane"]["false_identification"] == 1
@@ -140,6 +152,7 @@ STEADY = [10.00, 10.01, 9.99, 10.02, 9.98, 10.00, 10.01, 9.99]
     ("peaks", "options", "code"),
     [
         ([10, 10.1], {"sigma": 0.1}, "two_peaks"),
+        ([10.5], {"sigma": 0.2}, "ambiguous"),
         ([10.3], {"sigma": 0.01, "window": "optimal"}, "far"),
         ("time,compound\n10,B\n", {"sigma": 0.1}, "misnamed"),
         ([10], {"window": 0.1}, "no_sigma"),

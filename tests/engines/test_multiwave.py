@@ -81,8 +81,9 @@ def test_table_2_side_by_side(outcome_of):
     assert rmsep == pytest.approx([23.3, 10.9, 3.8], abs=0.1)
     tests = [block for block in outcome.side_by_side[0].blocks if isinstance(block, Listing)][-1].rows
     squares = {name: np.mean((np.array(TABLE_2[name]) - TABLE_2["reference"]) ** 2) for name in "123"}
-    assert [(row[0], row[1], row[4]) for row in tests] == [("2", "1", True), ("3", "1", True), ("3", "2", True)]
-    for better, worse, f, p, _ in tests:
+    assert [(row[0], row[1], row[5]) for row in tests] == [("2", "1", True), ("3", "1", True), ("3", "2", True)]
+    for better, worse, f, critical, p, _ in tests:
+        assert float(critical.value) == pytest.approx(stats.f.ppf(0.975, 10, 10))
         assert float(f.value) == pytest.approx(squares[worse] / squares[better])
         assert p.value == pytest.approx(2 * stats.f.sf(squares[worse] / squares[better], 10, 10))
 
@@ -111,6 +112,7 @@ def test_fitted_weights_against_numpy(result_for, calibration):
         results = (results / 100 - intercept) / slope
         pooled = np.sqrt(signals.reshape(-1, 2).var(axis=1, ddof=1).mean())
         assert found.figures["lod_3s"] == pytest.approx(3 * pooled / slope)
+        assert found.figures["signal_sd"] == pytest.approx(pooled)
     assert found.figures["rmsep"] == pytest.approx(np.sqrt(np.mean((results - known).reshape(-1, 3).mean(axis=1) ** 2)))
     assert found.groups["M11"]["half_width"] == pytest.approx(stats.t.ppf(0.975, 2) * stats.sem(results[:3]))
 
@@ -119,6 +121,13 @@ def test_a_wavenumber_between_points_of_a_spectrum_is_interpolated(result_for):
     result = result_for("multiwave", "sample,set,reference,2933,2929\na,test,1,0.8,0.4\n", channels=[2930], **DIRECT)
     assert result.experiments["e"].groups["a"]["found"] == pytest.approx(0.5)
     assert "interpolated" in codes(result)
+
+
+def test_the_absorbances_read_from_whole_spectra_are_printed(outcome_of):
+    data = "sample,set,reference,2926,2928,2930,2932,2934,2936,2938\na,test,1,0.1,0.2,0.3,0.4,0.5,0.6,0.7\n"
+    outcome = outcome_of("multiwave", data, calibration="multivariate", channels=[2936, 2929], coefficients=[1, 1])
+    listing = next(block for block in outcome.experiments["e"].findings.blocks if isinstance(block, Listing))
+    assert [float(cell) for cell in listing.rows[0][1:]] == [1, 0.6, 0.25]
 
 
 TWO = "sample,set,reference,1,2\n"
@@ -133,6 +142,7 @@ MULTI = {"calibration": "multivariate"}
         (TWO + "a,train,1,1,2\nb,train,2,2,4\nc,train,3,3.5,7\n", MULTI, "collinear"),
         (TWO + "a,train,1,1,0\nb,train,2,2,0\n", MULTI, "absorbance is zero"),
         (TWO + "a,train,0,1,3\nb,train,0,2,1\n", MULTI, "contents are zero"),
+        (TWO + ",test,1,1,3\n", {"channels": [1], **DIRECT}, "row 2.*needs a name"),
         (TWO + "a,train,,1,3\n", MULTI, "row 2.*known content"),
         (TWO + "a,train,1,1,3\nb,train,2,2,1\nc,test,2,2,1\n", MULTI, "training mixture of row 3"),
         (TWO + "a,train,1,1,3\nb,train,2,2,1\nb,test,2,2.1,1\n", MULTI, "training mixture of row 3"),
@@ -159,6 +169,10 @@ def test_refusals(result_for, data, options, words):
         (LINE, {"weights": [1]}, {"no_limit", "no_tests"}),
         (LINE + "s,standard,1,0.1\na,test,,0.9\n", {"weights": [1]}, {"outside"}),
         (TWO + "a,train,1,1,2\nb,train,2,2,4.001\nc,train,3,3,6\n", MULTI, {"collinear", "few_mixtures", "no_tests"}),
+        (LINE + ",standard,1,0.1\na,test,,0.01\n", {"weights": [1]}, {"undetected"}),
+        (LINE + ",standard,1,0.1\na,test,2,0.2\n", {"weights": [1]}, {"copied"}),
+        ("sample,set,2930\na,test,85\n", DIRECT, {"no_absorbance"}),
+        ("sample,set,2930\na,test,-0.1\n", DIRECT, {"negative"}),
         (EXAMPLE, {}, set()),
     ],
 )

@@ -16,8 +16,8 @@ KIND = Kind(
                 Column("sample", "text", blank=True),
                 Column("role", "choice", choices=("standard", "sample")),
                 Column("concentration", in_unit=True, blank=True),
-                Column("area"),
-                Column("solvent_area", required=False, blank=True),
+                Column("area", replicates=True),
+                Column("solvent_area", required=False, blank=True, replicates=True),
                 Column("area_sd", required=False, blank=True),
                 Column("ratio", required=False, blank=True),
                 Column("ratio_sd", required=False, blank=True),
@@ -40,7 +40,10 @@ KIND = Kind(
     group_figures=(
         *(replace(f, style="digits", digits=3) if f.name == "found" else f for f in _accuracy.GROUP_FIGURES),
         Figure("rsd_percent", "percent", digits=2),
+        Figure("freedom", style="places", digits=1),
+        Figure("student", style="places", digits=3),
         Figure("plain_found", "content", digits=3, error="half_width"),
         Figure("plain_rsd_percent", "percent", digits=2),
+        Figure("plain_error_percent", "percent", "places", 1, signed=True),
     ),
 )

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from qcreport.engines._accuracy import Determination, accuracy
 from qcreport.engines._screening import Reject
-from qcreport.engines._shared import OF_ZERO, figures_of_test, too_few
+from qcreport.engines._shared import NO_REFERENCE, OF_ZERO, figures_of_test, known, too_few
 from qcreport.engines.external_standard import section
 from qcreport.engines.external_standard.injections import Injections, Pair, Response
 from qcreport.records.base import Name
@@ -15,7 +15,7 @@ from qcreport.records.kind import Inputs, Options
 from qcreport.records.text import Digits, Remark, Text
 from qcreport.stats.comparisons import Tested, paired_t
 from qcreport.stats.distributions import student
-from qcreport.stats.summary import ZERO, mean
+from qcreport.stats.summary import ZERO, mean, percent
 
 _FAR = 5
 """How many times a sample's signal may differ from its standard's before one point is too little of a calibration."""
@@ -35,21 +35,28 @@ class Result:
     found: Decimal
     rsd_percent: Decimal | Missing
     half_width: Decimal | Missing
+    freedom: float | Missing
+    student: Decimal | Missing
 
 
 def _result(sample: Response, standard: Response, concentration: Decimal, confidence: float) -> Result:
     found = concentration * sample.mean / standard.mean
     first, second = sample.rsd_percent, standard.rsd_percent
     if isinstance(first, Missing):
-        return Result(found, first, first)
+        return Result(found, first, first, first, first)
     if isinstance(second, Missing):
-        return Result(found, second, second)
+        return Result(found, second, second, second, second)
     rsd = (first**2 + second**2).sqrt()
     if not sample.n or not standard.n:
-        return Result(found, rsd, _NO_COUNT)
+        return Result(found, rsd, _NO_COUNT, _NO_COUNT, _NO_COUNT)
     a, b = first**2 / sample.n, second**2 / standard.n
     freedom = float((a + b) ** 2 / (a**2 / (sample.n - 1) + b**2 / (standard.n - 1)))  # Welch and Satterthwaite.
-    return Result(found, rsd, student(confidence, freedom) * found * (a + b).sqrt() / 100)
+    t = student(confidence, freedom)
+    return Result(found, rsd, t * found * (a + b).sqrt() / 100, freedom, t)
+
+
+def _error_percent(found: Decimal, reference: Decimal | None) -> Decimal | Missing:
+    return NO_REFERENCE if reference is None else known(percent(found - reference, reference), OF_ZERO)
 
 
 def compute(inputs: Inputs[ExternalStandardOptions]) -> Findings:
@@ -61,7 +68,7 @@ def compute(inputs: Inputs[ExternalStandardOptions]) -> Findings:
         results[name] = _result(pair.sample.used, pair.standard.used, concentration, inputs.confidence)
         plain[name] = _result(pair.sample.areas, pair.standard.areas, concentration, inputs.confidence)
         share = pair.sample.used.mean / pair.standard.used.mean
-        if share > _FAR or _FAR * share < 1:
+        if share > _FAR or 0 < _FAR * share < 1:
             text = Text("external-standard.warning.far", sample=name, share=Digits(share, 2), times=_FAR)
             warnings.append(Remark(text, inputs.data.place(pair.sample.rows[0])))
     errors = accuracy(
@@ -70,8 +77,11 @@ def compute(inputs: Inputs[ExternalStandardOptions]) -> Findings:
     )
     groups = {}
     for name, group in errors.groups.items():
-        own = {
+        own: dict[str, FigureValue] = {
             "rsd_percent": results[name].rsd_percent,
+            "freedom": results[name].freedom,
+            "student": results[name].student,
+            "plain_error_percent": _error_percent(plain[name].found, pairs[name].sample.concentration),
             "plain_found": plain[name].found,
             "plain_rsd_percent": plain[name].rsd_percent,
         }

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import pairwise
 
 from qcreport.engines._screening import Reject, screen
 from qcreport.engines._shared import NO_SPREAD, OF_ZERO, common_value, refuse_negative, too_few
 from qcreport.errors import Refusal
 from qcreport.records.findings import Missing, Rejection
 from qcreport.records.runs import Row, Table
-from qcreport.records.text import Remark, Text
+from qcreport.records.text import Digits, Remark, Text
 from qcreport.stats.summary import summarise
 
 _OF_SUMMARY = ("area_sd", "ratio", "ratio_sd", "n")
@@ -73,11 +74,19 @@ class Injections:
             own = standards.pop(name, [])
             if not own and not shared:
                 raise Refusal(Text("external-standard.refusal.no_standard", sample=name), table.place(rows[0]))
-            standard = self._solution("standard", name if own else "", [*own, *shared])
+            standard = self._solution("standard", name if own else "", self._standard_rows(name, own, shared))
             pairs[name] = Pair(self._solution("sample", name, rows), standard)
         for name, rows in standards.items():
             self.warnings.append(Remark(Text("external-standard.warning.unused", name=name), table.place(rows[0])))
         return pairs
+
+    def _standard_rows(self, name: str, own: Sequence[Row], shared: Sequence[Row]) -> Sequence[Row]:
+        """Injections of solutions of different concentration cannot be averaged, so the sample's own one prevails."""
+        first, second = (common_value(self.table, rows, "concentration") for rows in (own, shared))
+        if first and second and first != second:
+            self._warn(Text("external-standard.warning.own_standard", sample=name), own[0])
+            return own
+        return [*own, *shared]
 
     def _solution(self, role: str, name: str, rows: Sequence[Row]) -> Solution:
         if (role, name) not in self.solutions:
@@ -119,6 +128,8 @@ class Injections:
         for index, rejection in zip(screened.rejected, screened.rejections, strict=True):
             if self.reject:
                 what = Text("external-standard.rejected", solution=label, row=rows[index].line, area=areas[index])
+                if ratios:
+                    what = Text("external-standard.rejected_ratio", injection=what, ratio=Digits(ratios[index], 5))
                 self.rejections.append(Rejection(what, rejection.reason))
             else:
                 self._warn(Text("external-standard.warning.outlier", solution=label), rows[index])
@@ -145,7 +156,8 @@ def _response(values: Sequence[Decimal]) -> Response:
 
 
 def _is_summary(row: Row) -> bool:
-    return any(column in row.cells for column in _OF_SUMMARY)
+    given = [column for column in _OF_SUMMARY if column in row.cells]
+    return bool(given) and not (given == ["n"] and row.number("n") == 1)
 
 
 def _has_ratio(row: Row) -> bool:
@@ -154,6 +166,11 @@ def _has_ratio(row: Row) -> bool:
 
 def _faults(table: Table) -> Iterator[Remark]:
     with_ratios = any(map(_has_ratio, table.rows))
+    # Numbered columns come without their numbers and gaps, so an area might meet another injection's solvent area.
+    crowded = next((row for before, row in pairwise(table.rows) if row.line == before.line), None)
+    if crowded and with_ratios:
+        yield Remark(Text("external-standard.refusal.side_by_side"), table.place(crowded))
+        return
     for row in table.rows:
         standard, summary = row.text("role") == "standard", _is_summary(row)
         for column, cause, faulty in (
@@ -163,7 +180,7 @@ def _faults(table: Table) -> Iterator[Remark]:
             ("solvent_area", "zero_solvent", row.optional_number("solvent_area") == 0),
             ("solvent_area", "summary_solvent", summary and "solvent_area" in row.cells),
             ("ratio" if summary else "solvent_area", "no_solvent", with_ratios and not _has_ratio(row)),
-            ("n", "summary_size", row.optional_number("n") in (0, 1)),
+            ("n", "summary_size", summary and row.optional_number("n") in (0, 1)),
         ):
             if faulty:
                 yield Remark(Text(f"external-standard.refusal.{cause}"), table.place(row, column))

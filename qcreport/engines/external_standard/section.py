@@ -9,35 +9,44 @@ from qcreport.engines.external_standard.injections import Response, Solution
 from qcreport.records.charts import Axis, Chart, Marker, Panel, Points, Rule, Series
 from qcreport.records.findings import Block, FigureTable, Findings, GroupTable, Listing, Paragraph, Subheading
 from qcreport.records.kind import Inputs
-from qcreport.records.text import Digits, Text, Value
+from qcreport.records.text import Digits, Places, Text, Value
 
 _COMPARED = ("plain_mean_rsd_percent", "mean_rsd_percent", "precision_gain", "precision_t", "precision_p")
 _SHIFT = ("shift_percent", "shift_t", "shift_p")
 
 
+def _has_intervals(findings: Findings) -> bool:
+    return any(isinstance(group.figures["half_width"], Decimal) for group in findings.groups.values())
+
+
 def formulas(inputs: Inputs[Any], findings: Findings, *, both: bool) -> list[Text]:
     added = inputs.options.added_standard
     names = ["plain", *(["added" if added else "solvent"] if both else []), "rsd"]
-    if any(isinstance(group.figures["half_width"], Decimal) for group in findings.groups.values()):
-        names.append("interval")
+    if _has_intervals(findings):
+        names += ["interval", "freedom"]
     if both:
         names.append("paired")
-    return [Text(f"external-standard.formula.{name}", name=added, confidence=inputs.confidence) for name in names]
+    keys = [f"external-standard.formula.{name}" for name in names]
+    if reject := inputs.options.reject:
+        keys.insert(0, f"replicates.formula.{'three_sigma' if reject == '3s' else reject}")
+    return [Text(key, name=added, confidence=inputs.confidence) for key in keys]
 
 
 def blocks(inputs: Inputs[Any], solutions: Sequence[Solution], findings: Findings, *, both: bool) -> Iterator[Block]:
     """`findings` come with the blocks of "added and found"."""
     yield Subheading(Text("external-standard.section.injections"))
-    yield _solutions(solutions, both=both)
+    yield _solutions(solutions, inputs.unit, both=both)
     yield from _injections(solutions, both=both)
     yield Subheading(Text("external-standard.section.contents"))
     yield Paragraph(Text("external-standard.reading.ratios" if both else "external-standard.reading.plain"))
     yield from findings.blocks
-    yield Subheading(Text("external-standard.section.variants" if both else "external-standard.section.precision"))
+    yield Subheading(Text("external-standard.section.precision"))
+    interval = ["freedom", "student", "half_width"] if _has_intervals(findings) else []
+    yield GroupTable(["found", "rsd_percent", *interval], Text("external-standard.caption.rsd"))
     if not both:
-        yield GroupTable(["found", "rsd_percent"], Text("external-standard.caption.rsd"))
         yield FigureTable(["mean_rsd_percent"], Text("external-standard.caption.mean_rsd"))
         return
+    yield Subheading(Text("external-standard.section.variants"))
     yield _variants(findings, inputs.unit)
     yield from _variants_chart(findings)
     yield FigureTable([*_COMPARED, *_SHIFT], Text("external-standard.caption.tests"))
@@ -50,17 +59,19 @@ def _digits(value: object, digits: int) -> Value:
     return Digits(value, digits) if isinstance(value, Decimal) else None
 
 
-def _solutions(solutions: Sequence[Solution], *, both: bool) -> Listing:
+def _solutions(solutions: Sequence[Solution], unit: str, *, both: bool) -> Listing:
     def cells(response: Response | None, digits: int) -> list[Value]:
         if response is None:
             return []
-        return [Digits(response.mean, digits) if response.values else response.mean, _digits(response.rsd_percent, 2)]
+        return [Digits(response.mean, digits) if response.values else response.mean, _digits(response.rsd_percent, 3)]
 
     heads = ["solution", "n", "area", "area_rsd", *(["ratio", "ratio_rsd"] if both else [])]
-    rows: list[list[Value]] = [[s.label, s.areas.n, *cells(s.areas, 6), *cells(s.ratios, 4)] for s in solutions]
-    return Listing(
-        Text("external-standard.caption.solutions"), [Text(f"external-standard.head.{h}") for h in heads], rows
-    )
+    header = [Text(f"external-standard.head.{head}") for head in heads]
+    header.insert(1, with_unit("C", unit))
+    rows: list[list[Value]] = [
+        [s.label, s.concentration, s.areas.n, *cells(s.areas, 6), *cells(s.ratios, 5)] for s in solutions
+    ]
+    return Listing(Text("external-standard.caption.solutions"), header, rows)
 
 
 def _injections(solutions: Sequence[Solution], *, both: bool) -> Iterator[Chart]:
@@ -84,21 +95,20 @@ def _injections(solutions: Sequence[Solution], *, both: bool) -> Iterator[Chart]
         )
 
 
-def _error_percent(found: object, reference: object) -> Decimal | None:
-    if isinstance(found, Decimal) and isinstance(reference, Decimal) and reference:
-        return 100 * (found / reference - 1)
-    return None
-
-
 def _variants(findings: Findings, unit: str) -> Listing:
     header: list[Value] = [Text("common.column.sample")]
     header += [with_unit(Text(f"external-standard.head.{name}"), unit) for name in ("plain_found", "found")]
     header += [Text(f"external-standard.head.{name}") for name in ("plain_rsd", "rsd")]
-    columns = (("plain_found", 4), ("found", 4), ("plain_rsd_percent", 2), ("rsd_percent", 2))
+    columns = (("plain_found", 4), ("found", 4), ("plain_rsd_percent", 3), ("rsd_percent", 3))
     rows: list[list[Value]] = [
         [name, *(_digits(group.figures[figure], digits) for figure, digits in columns)]
         for name, group in findings.groups.items()
     ]
+    if any(isinstance(group.figures["error_percent"], Decimal) for group in findings.groups.values()):
+        header += [Text(f"external-standard.head.{name}") for name in ("plain_error", "error")]
+        for row, group in zip(rows, findings.groups.values(), strict=True):
+            errors = (group.figures[name] for name in ("plain_error_percent", "error_percent"))
+            row += [Places(error, 1) if isinstance(error, Decimal) else None for error in errors]
     return Listing(Text("external-standard.caption.variants"), header, rows)
 
 
@@ -113,7 +123,7 @@ def _variants_chart(findings: Findings) -> Iterator[Chart]:
     for prefix, name, marker, offset in variants:
         for series, values in (
             (scatter, [figures[f"{prefix}rsd_percent"] for figures in groups]),
-            (errors, [_error_percent(figures[f"{prefix}found"], figures["reference"]) for figures in groups]),
+            (errors, [figures[f"{prefix}error_percent"] for figures in groups]),
         ):
             if points := {at + offset: value for at, value in enumerate(values) if isinstance(value, Decimal)}:
                 series.append(

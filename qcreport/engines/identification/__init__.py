@@ -33,7 +33,7 @@ KIND = Kind(
     },
     compute=compute,
     figures=(
-        Figure("sigma", digits=2),
+        Figure("sigma", style="typed", digits=3),
         Figure("bartlett_p", style="probability"),
         Figure("normality_p", style="probability"),
         Figure("drift_correlation", style="places", digits=2, signed=True),

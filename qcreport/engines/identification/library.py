@@ -10,7 +10,7 @@ from qcreport.engines.identification.scale import Scale
 from qcreport.errors import Refusal
 from qcreport.records.base import fold
 from qcreport.records.runs import Row, Table
-from qcreport.records.text import Remark, Text
+from qcreport.records.text import Remark, Text, Value
 from qcreport.stats import retention
 from qcreport.stats.summary import decimal
 
@@ -82,6 +82,6 @@ def read_library(table: Table, scale: Scale, warnings: list[Remark]) -> list[Com
     return [Compound(name, position, gaps[i], gaps[i + 1]) for i, (position, name) in enumerate(ordered)]
 
 
-def listed(names: Iterable[str]) -> list[Text]:
+def listed(names: Iterable[Value]) -> list[Text]:
     """Chemical names hold commas, so a list of them is parted by semicolons, as a list of texts is."""
     return [Text("identification.name", name=name) for name in names]

@@ -63,6 +63,8 @@ class Matching:
 
 def doubts(table: Table, matching: Matching, sigma: Decimal | None) -> Iterator[Remark]:
     names = {fold(compound.name) for compound in matching.library}
+    if ambiguous := matching.tally[1]:
+        yield Remark(Text("identification.warning.ambiguous", count=ambiguous), table.place())
     taken: dict[tuple[str, str], Row] = {}
     for peak, candidates in zip(matching.peaks, matching.candidates(), strict=True):
         row, time = peak.row, peak.row.number("time")

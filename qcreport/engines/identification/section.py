@@ -25,7 +25,12 @@ def _caption(name: str, scale: Scale) -> Text:
 
 
 def formulas(scale: Scale, sigma: Decimal | None, repeated: Reproducibility | None) -> list[Text]:
-    names = ["index"] * bool(scale.ladders) + ["pooled"] * bool(repeated) + ["match"] + ["alpha", "beta"] * bool(sigma)
+    names = ["index"] if scale.ladders else []
+    if repeated:
+        names.append("pooled")
+        names += ["bartlett"] if isinstance(repeated.bartlett_p, float) else []
+        names += ["drift"] if isinstance(repeated.drift_free_sigma, float) else []
+    names += ["match", "alpha", "beta"] if sigma else ["match"]
     return [Text(f"identification.formula.{name}") for name in names]
 
 
@@ -63,7 +68,7 @@ def _reproducibility(repeated: Reproducibility, scale: Scale) -> Iterator[Block]
             name,
             each.summary.n,
             Estimate(each.summary.mean, repeated.sigma / 10),
-            Digits(each.summary.sd, 2),
+            Digits(each.summary.sd, 3),
             Digits(100 * each.summary.sd / each.summary.mean, 2) if each.summary.mean else None,
             None if each.offset is None else Estimate(each.offset, repeated.sigma / 10),
             None if each.shapiro_p is None else Probability(each.shapiro_p),
@@ -122,9 +127,15 @@ def _assignments(chosen: Matching, scale: Scale) -> Listing:
         Text(f"identification.outcome.{'outside' if peak.position is None else charts.outcome(count)}")
         for peak, count in zip(chosen.peaks, chosen.counts, strict=True)
     ]
-    names: list[Value] = [listed(each.name for each in found) or None for found in chosen.candidates()]
+    candidates = chosen.candidates()
+    names: list[Value] = [listed(each.name for each in found) or None for found in candidates]
+    offsets: list[Value] = [
+        listed(scale.shown(peak.position - each.position) for each in found if peak.position is not None) or None
+        for peak, found in zip(chosen.peaks, candidates, strict=True)
+    ]
     columns = _peak_columns(chosen.peaks, scale)
     columns += zip(_heads("outcome", "candidates"), (outcomes, names), strict=True)
+    columns.append((Text("identification.head.distance", unit=scale.unit), offsets))
     if any(given := [peak.row.text("compound") or None for peak in chosen.peaks]):
         columns.append((Text("identification.head.given"), given))
     return _listing(Text("identification.caption.assignments", window=chosen.window.label), columns)

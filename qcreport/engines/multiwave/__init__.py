@@ -15,9 +15,9 @@ KIND = Kind(
     tables={
         "data": TableSpec(
             (
-                Column("sample", "text"),
+                Column("sample", "text", blank=True),
                 Column("set", "choice", choices=("standard", "train", "test")),
-                Column("reference", in_unit=True, blank=True),
+                Column("reference", required=False, in_unit=True, blank=True),
             ),
             channels=True,
         ),
@@ -28,15 +28,18 @@ KIND = Kind(
         Figure("channels", style="typed", many=True),
         Figure("coefficients", many=True),
         Figure("weights", many=True),
-        Figure("intercept", digits=2, signed=True),
+        Figure("intercept", digits=3, signed=True),
         Figure("slope"),
         Figure("r_squared", style="places", digits=5),
+        Figure("signal_sd", digits=3),
         Figure("lod_3s", "content", digits=2),
         Figure("sensitivity_ratio", digits=3),
         *_accuracy.FIGURES,
     ),
     group_figures=(
+        Figure("n", style="count"),
         Figure("signal"),
+        Figure("sd", "content", digits=3),
         *(replace(figure, style="digits") if figure.name == "found" else figure for figure in _accuracy.GROUP_FIGURES),
     ),
     side_by_side=side_by_side,

@@ -8,8 +8,8 @@ from qcreport.engines._shared import refuse_negative, too_few, with_unit
 from qcreport.engines.multiwave.channels import reading
 from qcreport.engines.multiwave.weights import Weighting
 from qcreport.errors import Refusal
-from qcreport.records.charts import Axis, Chart, Line, Panel, Points, Series
-from qcreport.records.findings import Block, FigureTable, Listing, Missing, Paragraph, Subheading
+from qcreport.records.charts import MARKERS, Axis, Chart, Line, Panel, Points, Series
+from qcreport.records.findings import Block, FigureTable, Listing, Missing, Paragraph
 from qcreport.records.runs import Table
 from qcreport.records.text import Digits, Remark, Text, Value
 from qcreport.stats.summary import ZERO
@@ -51,11 +51,15 @@ def fan_blocks(fan: Mapping[str, Response], unit: str) -> list[Block]:
     end = max(content for response in fan.values() for content in response.contents)
     rows: list[list[Value]] = []
     series: list[Series] = []
-    for name, response in sorted(fan.items(), key=lambda item: -item[1].slope):
+    ordered = sorted(fan.items(), key=lambda item: -item[1].slope)
+    # The lines of a good method nearly coincide and leave no room for names: a legend serves while the markers last.
+    legend = len(fan) <= len(MARKERS)
+    for index, (name, response) in enumerate(ordered):
         share = Digits(response.slope / steepest, 3) if steepest > 0 else None
-        rows.append([name, len(response.contents), Digits(response.slope, 3), share])
-        series.append(Line([0, end], [0, end * response.slope], note=name))
-        series.append(Points(response.contents, response.signals, marker="circle"))
+        rows.append([name, len(response.contents), Digits(response.slope), share])
+        series.append(Line([0, end], [0, end * response.slope], faint=legend, note=None if legend else name))
+        marker = MARKERS[index] if legend else "circle"
+        series.append(Points(response.contents, response.signals, name if legend else None, marker))
     header = [
         Text("common.column.compound"),
         Text("common.figure.n.short"),
@@ -64,7 +68,6 @@ def fan_blocks(fan: Mapping[str, Response], unit: str) -> list[Block]:
     ]
     x = Axis(with_unit(Text("common.column.concentration"), unit))
     return [
-        Subheading(Text("multiwave.section.fan")),
         Listing(Text("multiwave.caption.slopes"), header, rows),
         Chart(Text("multiwave.caption.fan"), x, [Panel(Axis(Text("multiwave.figure.signal")), series, 1.2)]),
         FigureTable(["sensitivity_ratio"], Text("multiwave.caption.ratio")),

@@ -5,14 +5,14 @@ from decimal import Decimal
 from itertools import combinations, cycle
 
 from qcreport.engines._shared import with_unit
-from qcreport.records.charts import Axis, Chart, Marker, Panel, Points, Rule, Series
+from qcreport.records.charts import MARKERS, Axis, Chart, Panel, Points, Rule, Series
 from qcreport.records.findings import Block, FigureValue, Listing, Paragraph
 from qcreport.records.kind import Peer
 from qcreport.records.text import Digits, Places, Probability, Text, Value
 from qcreport.stats.comparisons import variance_ratio
+from qcreport.stats.distributions import fisher_upper
 
-_MARKERS: tuple[Marker, ...] = ("dot", "circle", "triangle", "diamond", "square", "cross")
-_SUMMARY = (("rmsep", 3), ("max_abs_error_percent", 2), ("lod_3s", 2), ("sensitivity_ratio", 3))
+_SUMMARY = (("rmsep", 3), ("max_abs_error_percent", 3), ("lod_3s", 2), ("sensitivity_ratio", 3))
 
 
 def side_by_side(peers: Sequence[Peer]) -> list[Block]:
@@ -62,12 +62,12 @@ def _family(peers: Sequence[Peer]) -> Iterator[Block]:
     )
     if names := list(errors[0]):
         series: list[Series] = [Rule(0)]
-        for index, (peer, error, marker) in enumerate(zip(peers, errors, cycle(_MARKERS))):
+        for index, (peer, error, marker) in enumerate(zip(peers, errors, cycle(MARKERS))):
             x = [position + 0.5 * ((index + 0.5) / len(peers) - 0.5) for position in range(len(names))]
             series.append(Points(x, [error[name] for name in names], peer.title, marker))
         panel = Panel(Axis(with_unit(Text("common.figure.error_percent.short"), "%")), series)
         yield Chart(Text("multiwave.methods.chart"), Axis(Text("common.column.sample"), names), [panel])
-    heads = [Text(f"multiwave.methods.{name}") for name in ("better", "worse", "f", "p", "significant")]
+    heads = [Text(f"multiwave.methods.{name}") for name in ("better", "worse", "f", "critical", "p", "significant")]
     tests = [_test(pair, len(references)) for pair in combinations(peers, 2)]
     yield Listing(Text("multiwave.methods.tests"), heads, tests)
     yield Paragraph(Text("multiwave.methods.reading", count=len(references), confidence=peers[0].inputs.confidence))
@@ -83,6 +83,7 @@ def _test(pair: Sequence[Peer], samples: int) -> list[Value]:
     better, worse = sorted(pair, key=_mean_square)
     test = variance_ratio(_mean_square(better), samples, _mean_square(worse), samples)
     if test is None:
-        return [better.title, worse.title, None, None, None]
-    significant = test.p < 1 - better.inputs.confidence
-    return [better.title, worse.title, Digits(test.statistic, 3), Probability(test.p), significant]
+        return [better.title, worse.title, None, None, None, None]
+    alpha = 1 - better.inputs.confidence
+    critical = Digits(fisher_upper(alpha / 2, samples, samples), 3)
+    return [better.title, worse.title, Digits(test.statistic, 3), critical, Probability(test.p), test.p < alpha]

@@ -42,10 +42,12 @@ class Weighting:
 
 
 def rows_of(table: Table, name: str) -> list[Row]:
-    """The rows of one set. Only a test sample may lack its content."""
+    """The rows of one set. Only a test sample may lack its content, and only a standard its name."""
     rows = [row for row in table.rows if row.text("set") == name]
     if name != "test" and (unknown := [row for row in rows if "reference" not in row.cells]):
         raise Refusal.of(Remark(Text("multiwave.refusal.no_reference"), table.place(r, "reference")) for r in unknown)
+    if name != "standard" and (unnamed := [row for row in rows if not row.text("sample")]):
+        raise Refusal.of(Remark(Text("multiwave.refusal.unnamed"), table.place(row, "sample")) for row in unnamed)
     return rows
 
 

@@ -5,13 +5,12 @@ from itertools import groupby
 
 from qcreport.records.findings import Listing
 from qcreport.records.outcome import Computed
-from qcreport.records.runs import Cell, Column, Measurement, Row, Table, column_letters
+from qcreport.records.runs import PRINTED_CHANNELS, Cell, Column, Measurement, Row, Table, column_letters
 from qcreport.records.text import Digits, Text, Value
 from qcreport.report.writer import Writer
 from qcreport.stats.summary import decimal
 from qcreport.wording import TYPED_DIGITS
 
-_MOST_CHANNELS = 6
 _MOST_ACROSS = 6
 """Replicates in columns of their own; more go into one cell."""
 _MOST_IN_A_CELL = 50
@@ -49,7 +48,7 @@ def _listing(
     repeated = [column for column in columns if column.replicates]
     folded = repeated[0] if len(repeated) == 1 and not table.channels else None
     fixed = [column for column in columns if column is not folded]
-    channels = table.channels if len(table.channels) <= _MOST_CHANNELS else ()
+    channels = table.channels if len(table.channels) <= PRINTED_CHANNELS else ()
 
     def likeness(row: Row) -> object:
         return ([row.cells.get(column.name) for column in fixed], row.excluded) if folded else id(row)
@@ -86,7 +85,7 @@ def raw_data(writer: Writer, experiment: Computed) -> None:
         name = kind.text(f"table.{key}")
         origin = Text("report.sheet_of", file=table.file, sheet=table.sheet) if table.sheet else table.file
         notes: list[Value] = [Text("report.origin", origin=origin)]
-        if len(table.channels) > _MOST_CHANNELS:
+        if len(table.channels) > PRINTED_CHANNELS:
             ends = [decimal(end).normalize() for end in (min(table.channels), max(table.channels))]
             notes.append(Text("report.channels", count=len(table.channels), lower=ends[0], upper=ends[1]))
         for caption, rows in ((name, table.rows), (Text("report.caption.excluded", table=name), table.excluded)):
