@@ -48,6 +48,7 @@ def tell_signature(signature: "Signature", title: Value) -> None:
     if certificate := signature.certificate:
         person = [one_row(part) for part in (certificate.owner, certificate.role, certificate.organisation) if part]
         tell(Text("verify.signer" if signature.intact else "verify.alleged_signer", person=person))
+        tell(Text("verify.serial", serial=one_row(certificate.serial)))
         tell(Text("verify.fingerprint", fingerprint=certificate.fingerprint))
     if signature.signed and signature.intact:
         tell(Text("verify.signed", at=signature.signed, source=Text(f"verify.time.{signature.time_source}")))

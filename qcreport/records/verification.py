@@ -66,6 +66,12 @@ class Verification:
     def holds(self) -> bool:
         return self.intact and self.trusted and self.reproduced and not self.problems
 
+    @property
+    def signed_only(self) -> bool:
+        """A soundly signed document that is no report, such as an extract from the audit trail."""
+        no_report = [text.key for text in self.reproduction.problems] == ["verify.no_attachments"]
+        return self.intact and self.trusted and no_report and not self.problems
+
 
 class Message(Record):
     code: str

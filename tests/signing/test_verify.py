@@ -7,12 +7,15 @@ import pytest
 
 from qcreport.report.pdf import render_pdf
 from qcreport.version import __version__
-from qcreport.workflow.attachments import RESULT, pack
+from qcreport.workflow.attachments import MANIFEST, RESULT, Manifest, pack
+from qcreport.workflow.examples import examples
 from qcreport.workflow.keys import unlock
 from qcreport.workflow.printing import document_of, render
+from qcreport.workflow.reproducing import reproduce
 from qcreport.workflow.results import result_of
 from qcreport.workflow.signatures import countersign
 from qcreport.workflow.sources import check_study
+from qcreport.workflow.workspace import Workspace
 from tests.signing.support import PASSPHRASE, issuance, now, output_of, saved, signed
 
 
@@ -114,6 +117,23 @@ def test_a_damaged_archive_vouches_for_nothing(lab, issue, verify):
 def test_a_draft(study, cli, verify, tmp_path):
     cli("check", study, "--pdf", tmp_path / "draft.pdf")
     assert facts(verify(tmp_path / "draft.pdf")) == (False, False, True)
+
+
+def test_a_signed_extract_is_not_taken_for_a_report(lab, cli, tmp_path):
+    cli("audit", "log", "--out", path := tmp_path / "extract.pdf")
+    ran = cli("verify", path)
+    assert (ran.status, "The signatures hold" in ran.out) == (1, True)
+    assert "NOT verified" in cli("verify", saved(path, path.read_bytes() + b"\n")).out
+
+
+@pytest.mark.parametrize("path", examples("ru"), ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_every_russian_example_is_reproduced_in_english(path, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("QCREPORT_LANG", "ru")
+        outcome = check_study(path, Workspace(tmp_path))
+        attached = {each.name: each.data for each in pack(outcome.bundle, result_of(outcome), "ru", None)}
+    found = reproduce(Manifest.model_validate_json(attached[MANIFEST]), attached)
+    assert (found.differences, found.problems, found.verdict) == ([], [], outcome.verdict)
 
 
 @pytest.fixture

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 def register(app: App) -> None:
     @app.command("issue", "issue.about")
     def issue(
-        studies: Annotated[list[Path], typer.Argument(metavar="STUDY...", help=words("issue.option.studies"))],
+        studies: Annotated[list[Path], typer.Argument(metavar="STUDY", help=words("issue.option.studies"))],
         out: Annotated[Path | None, typer.Option(metavar="FILE", help=words("issue.option.out"))] = None,
         prepare: Annotated[bool, typer.Option("--prepare", help=words("issue.option.prepare"))] = False,
         supersedes: Annotated[str | None, typer.Option(metavar="NUMBER", help=words("issue.option.supersedes"))] = None,

@@ -94,4 +94,4 @@ def _show(found: "Verification") -> None:
                 for d in again.differences[:SHOWN_DIFFERENCES]
             ],
         )
-    tell(Text("verify.holds" if found.holds else "verify.fails"))
+    tell(Text("verify.holds" if found.holds else "verify.signed_only" if found.signed_only else "verify.fails"))
