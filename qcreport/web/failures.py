@@ -1,12 +1,11 @@
 """How refusals and errors are answered: as a page for a person, as JSON for a program."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from urllib.parse import urlencode
 
 from fastapi import Request
 from fastapi.exceptions import RequestValidationError
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse, Response
 
@@ -18,10 +17,12 @@ from qcreport.web.sessions import Flash, Throttled
 from qcreport.web.visit import Visit, language_of
 from qcreport.wording import located, say, worded
 
+_ABSENT = ("archive.no_report", "drafts.gone")
+
 
 class Problem(BaseModel):
-    message: str
-    """The place, the cause and the mend, in the language of `Accept-Language`."""
+    code: str = Field(description="The same in every language.")
+    message: str = Field(description="The place, the cause and the mend, in the language of `Accept-Language`.")
     place: Place
 
 
@@ -41,8 +42,9 @@ def _answer(request: Request, status: int, problems: Sequence[Remark]) -> Respon
     if not _wants_json(request):
         return _visit(request).page("error", status, Flash(problems=problems))
     language = language_of(request)
-    listed = [{"message": say(located(each), language), "place": asdict(each.place)} for each in problems[:MAX_LISTED]]
-    return JSONResponse({"problems": listed}, status, {"WWW-Authenticate": "Bearer"} if status == 401 else None)
+    listed = [Problem(code=p.text.key, message=say(located(p), language), place=p.place) for p in problems[:MAX_LISTED]]
+    content = Problems(problems=listed).model_dump(mode="json")
+    return JSONResponse(content, status, {"WWW-Authenticate": "Bearer"} if status == 401 else None)
 
 
 def refused(request: Request, refusal: Refusal) -> Response:
@@ -51,7 +53,8 @@ def refused(request: Request, refusal: Refusal) -> Response:
     if visit and visit.session and request.method == "POST" and visit["back"] and not _wants_json(request):
         response: Response = visit.go(visit["back"], Flash(None, refusal.problems, visit.fields()))
         return response
-    return _answer(request, 429 if isinstance(refusal, Throttled) else 422, refusal.problems)
+    status = 429 if isinstance(refusal, Throttled) else 404 if refusal.problems[0].text.key in _ABSENT else 422
+    return _answer(request, status, refusal.problems)
 
 
 def failed(request: Request, error: HTTPException) -> Response:

@@ -3,7 +3,7 @@
 import hashlib
 import re
 import secrets
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Annotated, Any, TypeVar
@@ -130,7 +130,7 @@ class Visit:
         return int(self[name]) if re.fullmatch("[0-9]{1,9}", self[name]) else default
 
     def uploads(self, name: str = "files", *, required: bool = True) -> dict[str, bytes]:
-        return uploads_in(self.form, name, required=required)
+        return uploaded(self.form.getlist(name), required=required)
 
     def link(self, path: str | None = None, **changes: object) -> str:
         """This page's address, or another path with its query, with some parameters changed."""
@@ -160,10 +160,10 @@ class Visit:
         return response
 
 
-def uploads_in(form: FormData, field: str, *, required: bool = True) -> dict[str, bytes]:
+def uploaded(parts: Iterable[UploadFile | str], *, required: bool = True) -> dict[str, bytes]:
     """By the last part of each name. A name is only ever a key: it never reaches the disk."""
     files: dict[str, bytes] = {}
-    for upload in form.getlist(field):
+    for upload in parts:
         if isinstance(upload, UploadFile) and upload.filename:
             name = re.split(r"[/\\]", upload.filename)[-1]
             if not (0 < len(name) <= 200 and name.isprintable()) or name in files:

@@ -4,17 +4,18 @@ import hashlib
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from qcreport.archive import drafts, events
+from qcreport.archive import drafts, events, search
 from qcreport.archive.database import Archive
 from qcreport.errors import Refusal
 from qcreport.intake.files import read_file
-from qcreport.records.archive import Change, File, StoredReport
+from qcreport.records.archive import Change, File, Query, StoredReport
 from qcreport.records.drafts import Draft
 from qcreport.records.kind import Progress, silent
 from qcreport.records.outcome import Outcome
 from qcreport.records.text import Language
+from qcreport.workflow.archiving import open_archive, report_in
 from qcreport.workflow.checking import compute
-from qcreport.workflow.drafts import draft_in, uploaded_files
+from qcreport.workflow.drafts import draft_in, start_draft, study_among, uploaded_files
 from qcreport.workflow.issuing import issue_report
 from qcreport.workflow.rulebook import available, rule_files
 from qcreport.workflow.workspace import Workspace
@@ -54,6 +55,22 @@ def check_draft(draft: Draft, workspace: Workspace, progress: Progress = silent)
         return refusal
 
 
+def submit(workspace: Workspace, files: Mapping[str, bytes], author: str) -> tuple[Draft, Outcome]:
+    """For a program, which cannot mend a draft: a study that is refused is not kept."""
+    study = study_among(files)
+    outcome = check_files(study, files, workspace)
+    return start_draft(workspace, files, author, study), outcome
+
+
+def report_from(workspace: Workspace, id: int) -> StoredReport | None:
+    """The report that someone made of another's draft; None while it is a draft. Refuses one that is gone."""
+    with open_archive(workspace) as archive, archive.reading():
+        for event in search.find_events(archive, Query(subjects={"draft": str(id)}, exact=True, limit=1)):
+            return report_in(archive, event.report or "")
+        draft_in(archive, id)
+    return None
+
+
 def issue_draft(
     draft: Draft,
     outcome: Outcome,
@@ -80,6 +97,9 @@ def issue_draft(
     def finish(archive: Archive, report: StoredReport) -> None:
         draft_in(archive, draft.id, draft.revision)
         drafts.remove(archive, draft.id)
+        if draft.author != actor:
+            began, subjects = {"name": draft.author}, {"draft": [str(draft.id)]}
+            events.append(archive, Change("drafts.taken_over", actor, None, report.number, began, subjects))
         if before:
             details = {"name": ", ".join(file.name for file in before)}
             events.append(archive, Change("drafts.edited", actor, None, report.number, details, files=before))

@@ -64,3 +64,11 @@ def chemist(server):
 @pytest.fixture
 def expert(server):
     return Person(server, "expert")
+
+
+@pytest.fixture
+def lims(server, head):
+    """A program with an analyst's token."""
+    client = Person(server)
+    client.base_url, client.headers["authorization"] = f"{server.address}/api/v1", f"Bearer {head.token()}"
+    return client

@@ -50,7 +50,8 @@ def words(page):
 
 class Person(httpx.Client):
     def __init__(self, server, login=None):
-        super().__init__(base_url=server.address, follow_redirects=True, trust_env=False, timeout=120, verify=_TLS)
+        address = httpx.URL(server.address).copy_with(host="127.0.0.1")
+        super().__init__(base_url=address, follow_redirects=True, trust_env=False, timeout=120, verify=_TLS)
         if login:
             assert self.submit("/login", login=login, password=PASSWORD).url.path == "/"
 
@@ -69,6 +70,9 @@ class Person(httpx.Client):
         while page.status_code == 202:
             page = self.get(page.url)
         return page
+
+    def token(self, role="analyst", name="LIMS"):
+        return re.search(r"qcr_[\w-]+", self.submit("/people/tokens", token_name=name, token_role=role).text)[0]
 
     def sign(self, results, meaning="prepared", **fields):
         form = {"seal": hidden(results, "seal"), "passphrase": PASSPHRASE, "meaning": meaning, **fields}

@@ -1,5 +1,7 @@
 """The archive: finding reports, a report's page, and what may happen to it."""
 
+from typing import Literal
+
 from fastapi import APIRouter, HTTPException, Response
 
 from qcreport.records.text import Text
@@ -7,6 +9,7 @@ from qcreport.web.lookup import SHARED_FILTERS, paged
 from qcreport.web.signing import own_key
 from qcreport.web.visit import Manager, Reader, download
 from qcreport.workflow import event_lines, report_life
+from qcreport.workflow.copies import copy_of_report
 from qcreport.workflow.differences import diff_reports
 from qcreport.workflow.searching import find_reports, history_of, stored_report
 from qcreport.workflow.stored_files import stored_file
@@ -31,6 +34,13 @@ def report(visit: Reader, number: str) -> Response:
 def pdf(visit: Reader, number: str) -> Response:
     found, data, _ = stored_report(visit.workspace, number)
     return download(f"{found.number}.pdf", data, inline=bool(visit["inline"]))
+
+
+@router.get("/{number}/copy/{form}")
+def editable_copy(visit: Reader, number: str, form: Literal["docx", "xlsx"]) -> Response:
+    found, _ = history_of(visit.workspace, number)
+    with visit.site.printing:
+        return download(f"{found.number}.{form}", copy_of_report(visit.workspace, found.number, form))
 
 
 @router.get("/{number}/files/{sha256}")

@@ -15,6 +15,7 @@ from qcreport.web.signing import own_key
 from qcreport.web.visit import Analyst, Visit, download
 from qcreport.workflow import draft_forms, draft_issuing, draft_tables, drafts, forms, showing
 from qcreport.workflow.printing import render
+from qcreport.workflow.starting import starter_workbook
 
 router = APIRouter(prefix="/studies")
 _CELL = re.compile(r"cell\.([0-9]{1,6})\.([0-9]{1,5})")
@@ -67,6 +68,12 @@ def blank(visit: Analyst) -> Response:
     kinds = visit.fields().get("kinds", [])
     draft = draft_forms.start_blank(visit.workspace, visit["title"], kinds, visit.language, visit.actor)
     return visit.go(f"/studies/{draft.id}/about")
+
+
+@router.post("/workbook")
+def workbook(visit: Analyst) -> Response:
+    kinds = visit.fields().get("kinds", [])
+    return download("study.xlsx", starter_workbook(kinds, visit.language, example=bool(visit["example"])))
 
 
 @router.post("/revise")

@@ -1,0 +1,154 @@
+"""The journeys in a real Chromium, which may talk to the test's own server and to nothing else."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from qcreport.records.archive import Query
+from qcreport.workflow.searching import find_reports
+from qcreport.workflow.workspace import Workspace
+from tests.web.support import PASSPHRASE, PASSWORD, study_files
+from tests.web.test_norms import TABLE
+
+PASTE = """(input, text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", text);
+    input.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
+}"""
+DROP = """(zone, files) => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, bytes] of files) dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+    zone.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
+}"""
+UNNAMED = """() => [...document.querySelectorAll("input:not([type=hidden]), select, textarea")]
+    .filter((field) => !field.labels.length && !field.ariaLabel).map((field) => field.name)"""
+
+
+@pytest.fixture(scope="module")
+def browser(missing):
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None) or missing("chromium")
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def tab(browser):
+    """Opens a browser of one person's own. A script's error, or a request for anything elsewhere, fails the test."""
+    faults, contexts = [], []
+
+    def open_tab(server, login=None):
+        contexts.append(
+            browser.new_context(base_url=server.address, viewport={"width": 1366, "height": 768}, locale="ru")
+        )
+        contexts[-1].set_default_timeout(60_000)
+        contexts[-1].route(
+            lambda url: url.startswith("http") and not url.startswith(f"{server.address}/"),
+            lambda route: (faults.append(route.request.url), route.abort()),
+        )
+        page = contexts[-1].new_page()
+        page.on("pageerror", faults.append)
+        page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
+        if login:
+            page.goto("/")
+            page.get_by_label("Логин").fill(login)
+            page.keyboard.press("Tab")
+            page.keyboard.type(f"{PASSWORD}\n")
+            expect(page.locator("h1")).to_have_text("Главная")
+        return page
+
+    yield open_tab
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name).first.click()
+    page.wait_for_load_state()
+
+
+def drop(page, files):
+    page.wait_for_load_state()
+    page.locator(".drop").first.evaluate(DROP, [[name, list(data)] for name, data in files.items()])
+
+
+def test_from_first_run_to_a_verified_report(tab, serve, tmp_path):
+    server = serve(Workspace(tmp_path / "new"))
+    page = tab(server)
+    page.goto(server.setup_link)
+    for text in ("Лаборатория воды", "Заведующая", "head", PASSWORD, PASSWORD, "", PASSPHRASE, PASSPHRASE):
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    follow(page, "Новое исследование")
+    drop(page, study_files(found="1O.2"))
+    bad = page.locator("[aria-invalid=true]")
+    expect(bad).to_be_focused()
+    bad.fill("10.2")
+    press(page, "Рассчитать")
+    expect(page.locator(".banner.large.pass")).to_be_visible()
+    expect(page.locator("figure svg").first).to_be_visible()
+    page.get_by_label("Пароль ключа").fill(PASSPHRASE)
+    press(page, "Выпустить с одной подписью")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Скачать PDF").click()
+    follow(page, "Проверка")
+    drop(page, {download.value.suggested_filename: download.value.path().read_bytes()})
+    expect(page.locator(".banner.large.pass")).to_be_visible()
+
+
+def test_pasted_cells_outlive_a_closed_tab_and_two_people_sign(tab, server, workspace):
+    page = tab(server, "chemist")
+    page.goto("/studies")
+    page.locator("[name=kinds][value=replicates]").check()
+    page.get_by_label("Название").fill("Сходимость")
+    press(page, "Заполнить здесь")
+    page.locator("[name=unit]").fill("мг/дм³")
+    press(page, "К данным")
+    page.wait_for_url("**/tables/0")
+    page.get_by_label("A2", exact=True).evaluate(PASTE, "".join(f"река\t1,{digit}\r\n" for digit in "2343234329"))
+    page.get_by_label("C11", exact=True).fill("пузырёк в кювете")
+    expect(page.get_by_text("Черновик сохранён.")).to_be_visible()
+    page.close()
+
+    page = tab(server, "chemist")
+    follow(page, "Сходимость")
+    expect(page.locator(".document")).to_contain_text("пузырёк в кювете")
+    page.get_by_label("Пароль ключа").fill(PASSPHRASE)
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Отчёт подписан и ожидает утверждения.")).to_be_visible()
+
+    page = tab(server, "head")
+    follow(page, "Сходимость")
+    page.get_by_label("Пароль ключа").fill(PASSPHRASE)
+    press(page, "Утвердить и подписать")
+    expect(page.get_by_text("утверждён и действует")).to_be_visible()
+    assert [(report.signer, report.approver) for report in find_reports(workspace, Query())] == [("Chemist", "Head")]
+
+
+def test_a_table_of_norms_is_pasted_seen_and_saved(tab, server):
+    page = tab(server, "head")
+    page.goto("/norms")
+    follow(page, "Загрузить нормы")
+    page.get_by_label("Таблица из стандарта").fill(TABLE)
+    for name, text in (("source", "Учебная методика, таблица 1"), ("name", "железо"), ("analyte", "железо")):
+        page.locator(f"[name={name}]").fill(text)
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("cell", name="30 %")).to_be_visible()
+    press(page, "Всё верно, сохранить")
+    expect(page.get_by_role("cell", name="Head (head)")).to_be_visible()
+
+
+def test_every_section_fits_the_screen_and_names_its_fields(tab, server, head):
+    head.issue()
+    page = tab(server, "head")
+    for path in page.locator(".side a:not([lang])").evaluate_all("links => links.map((link) => link.pathname)"):
+        assert page.goto(path).status == 200, path
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
+        assert not page.evaluate(UNNAMED), path
