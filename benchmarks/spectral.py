@@ -95,7 +95,7 @@ def leave_one_out(spectra: Floats, y: Floats) -> bool:
 
 
 def checked(study: Path) -> tuple[float, float | None]:
-    """`qcreport check --pdf`, in a process of its own so that the peak of memory is its alone: seconds and megabytes."""
+    """Seconds and megabytes of `qcreport check --pdf`. In a process of its own, so that the peak is its alone."""
     from qcreport.workflow.drafting import write_draft
     from qcreport.workflow.sources import check_study
     from qcreport.workflow.workspace import Workspace

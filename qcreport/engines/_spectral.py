@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from qcreport.errors import Refusal
 from qcreport.records.charts import Axis, Line
+from qcreport.records.kind import Inputs
 from qcreport.records.runs import Row, Table
 from qcreport.records.text import Text, Value
 from qcreport.stats.arrays import Floats
@@ -17,6 +18,7 @@ MOST_SPECTRA = 1000
 MOST_NUMBERS = 10_000_000
 _MOST_DRAWN = 30
 _MOST_NAMED = 10
+_UNITS: dict[AxisName, str] = {"nm": "nm", "cm-1": "1/cm", "ppm": "ppm"}
 
 
 def spectra_of(table: Table, rows: Sequence[Row]) -> tuple[Floats, Floats]:
@@ -42,6 +44,18 @@ def some(names: Sequence[Value]) -> Value:
     return Text("spectral.and_others", names=list(names[:_MOST_NAMED]), count=len(names) - _MOST_NAMED)
 
 
+def axis_named(given: AxisName | None, inputs: Inputs[Any]) -> AxisName | None:
+    """As the option or the files state it. Two units are refused: 1400 nm is not 1400 cm⁻¹, though the numbers meet."""
+    stated = {"axis": _UNITS[given]} if given else {}
+    stated |= {key: table.channel_unit for key, table in inputs.tables.items() if table.channel_unit}
+    stated |= {key: spectrum.x_unit for key, spectrum in inputs.spectra.items() if spectrum.x_unit}
+    first, unit = next(iter(stated.items()), ("", ""))
+    for key, own in stated.items():
+        if own != unit:
+            raise Refusal(Text("spectral.other_unit", unit=own, key=first, other_unit=unit), inputs.place(key))
+    return next((name for name, own in _UNITS.items() if own == unit), None)
+
+
 def axis_of(name: AxisName | None) -> Axis:
     """Wavenumbers and chemical shifts fall from left to right."""
     return Axis(Text(f"spectral.axis.{name or 'channel'}"), reversed=name in ("cm-1", "ppm"))
@@ -52,3 +66,8 @@ def faint_lines(x: Floats, spectra: Floats, label: Value = None) -> list[Line]:
     chosen = np.unique(np.linspace(0, len(spectra) - 1, _MOST_DRAWN).round().astype(int))
     channels = x.tolist()
     return [Line(channels, spectrum.tolist(), label, faint=True) for spectrum in spectra[chosen]]
+
+
+def along_axis(label: Value, name: AxisName | None) -> Text:
+    """The label of a distance along the spectrum, with its unit."""
+    return Text("common.and_then", first=label, second=Text(f"spectral.unit.{name or 'channel'}"))

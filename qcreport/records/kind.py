@@ -43,6 +43,8 @@ class Figure:
     """A deviation that is as bad below zero as above."""
     many: bool = False
     """A list, which no criterion can judge."""
+    scatter: str | None = None
+    """A figure of the whole experiment that stands in for an unknown `error`."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -124,6 +124,8 @@ class Table(Record):
     excluded: SkipValidation[tuple[Row, ...]] = ()
     channels: tuple[float, ...] = ()
     """In the file's order."""
+    channel_unit: str = ""
+    """That of the channels, where they come from spectrum files that state one."""
     transposed: bool = False
     """Each run is a column of the file, and a row's `line` is that column's number."""
     warnings: tuple[Annotated[Remark, _AS_GIVEN], ...] = ()

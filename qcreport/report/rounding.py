@@ -93,16 +93,16 @@ def _never_quite_one(value: Decimal, places: int) -> Decimal:
 
 
 def printed(figure: Figure, value: FigureValue, beside: Mapping[str, FigureValue]) -> Value:
-    """A figure as its declaration wants it printed. `beside` are the figures of the same group."""
+    """A figure as its declaration wants it printed. `beside` are the figures of its group and its experiment."""
     if isinstance(value, Missing):
         return None
     if not isinstance(value, Number):
         return [printed(figure, item, {}) if isinstance(item, Number) else item for item in value]
     if figure.style in ("count", "flag"):
         return value
-    error = beside.get(figure.error or "")
-    if isinstance(error, Number) and error:
-        return Estimate(value, error)
+    for error in (beside.get(figure.error or ""), beside.get(figure.scatter or "")):
+        if isinstance(error, Number) and error:
+            return Estimate(value, error)
     if figure.style == "typed":
         number = decimal(value)
         return (
@@ -140,4 +140,6 @@ def _short(number: Decimal | None, digits: int) -> Digits | None:
         return Digits(number, max(exact, min(_length(number), digits)))
     if 0.99 < number < 1:  # A coefficient near 1 is read by what follows its nines.
         digits = min(max(digits, -(1 - number).adjusted() + 1), exact)
+    elif number < 100 == to_digits(number, digits):  # And so is a percentage near 100.
+        digits = min(max(digits, -(100 - number).adjusted() + 2), exact)
     return Digits(to_digits(number, digits), digits)

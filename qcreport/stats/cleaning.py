@@ -46,6 +46,14 @@ def peak_width(x: Floats, y: Floats) -> float | None:
     return None
 
 
+def _summit(values: Floats, top: int) -> float:
+    """How many steps beyond a local maximum the parabola through it and its neighbours peaks."""
+    if not 0 < top < len(values) - 1:
+        return 0.0
+    fall_before, fall_after = values[top] - values[[top - 1, top + 1]]
+    return float((fall_before - fall_after) / (2 * (fall_before + fall_after))) if fall_before + fall_after else 0.0
+
+
 def shifts(x: Floats, spectra: Floats, own_x: Floats, own_y: Floats, width: float) -> list[float | None]:
     """How far each spectrum's interferent peaks lie above the reference's (own_x, own_y), within the window x.
 
@@ -79,5 +87,5 @@ def shifts(x: Floats, spectra: Floats, own_x: Floats, own_y: Floats, width: floa
         best = tops[np.argmin(np.abs(trials[tops]))]
         scatter = np.sqrt(max(1 - fits[best], 0) / max(len(x) - 4, 1))
         sure = 3 * scatter < slopes[best] * np.sqrt(fits[best]) * max(abs(trials[best]), width / 8)
-        found.append(float(trials[best]) if fits[best] >= _RECOGNISED and sure else None)
+        found.append(float(trials[best] + step * _summit(fits, best)) if fits[best] >= _RECOGNISED and sure else None)
     return found

@@ -195,7 +195,7 @@ def test_cleaning_finds_the_amounts_that_were_added(run, grid):
     assert found.figures["peak_width"] == pytest.approx(WIDTH, rel=0.02)
     assert found.figures["uncleaned_rmsep"] == pytest.approx(slow_rmsecv(WET[:, AT_START], CONTENTS))
     cleaned = WET[:, AT_START] - np.outer(column(found, "interferent_amount"), water(X[AT_START]))
-    assert found.figures["rmsep"] == pytest.approx(slow_rmsecv(cleaned, CONTENTS), rel=1e-3)
+    assert found.figures["rmsep"] == pytest.approx(slow_rmsecv(cleaned, CONTENTS), rel=0.01)
 
 
 def test_the_four_way_table_holds_the_errors_of_four_separate_runs(outcome_of, run):

@@ -155,7 +155,7 @@ def test_a_shift_is_found_under_noise_and_a_slope(shift):
     x, fine = np.linspace(1422, 1435, 66), np.linspace(1415, 1442, 541)
     noise = np.random.default_rng(0).normal(0, 0.002, 66)
     found = cleaning.shifts(x, np.array([0.3 * lines(x - shift) + 0.01 * x + noise, noise]), fine, lines(fine), 1.88)
-    assert found == [pytest.approx(shift, abs=0.025), None]
+    assert found == [pytest.approx(shift, abs=0.01), None]
 
 
 def test_error_functions_reproduce_table_2_of_arro_1990():
@@ -218,3 +218,11 @@ def test_partial_correlations_are_those_of_the_residuals():
         p = 2 * stats.t.sf(np.abs(rho) * np.sqrt(9 / (1 - rho**2)), 9)
         assert found.partial[factor] == pytest.approx(rho, abs=1e-9)
         assert found.levels[factor].tolist() == (p[:, None] < [0.05, 0.01, 0.005]).sum(axis=1).tolist()
+
+
+def test_the_correlation_of_tables_3_and_4_of_arro_1990():
+    """Table 4 takes the two negative loadings as zero."""
+    loadings = [45.6, 10.1, 4.0, 3.7, 13.7, 3.9, 0, 0, 40.0, 19.5, 23.8, 18.3, 18.0, 4.3, 8.4]
+    aromatic = [17.8, 2.4, 1.1, 4.1, 6.7, 5.0, 2.7, 0, 15.4, 12.3, 5.9, 7.7, 6.1, 4.4, 2.1]
+    assert factors.correlation(np.array(loadings), np.array(aromatic)) == pytest.approx(0.915, abs=0.0005)
+    assert factors.correlation(np.array(loadings), np.ones(15)) is None

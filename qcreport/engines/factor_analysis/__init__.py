@@ -27,8 +27,8 @@ KIND = Kind(
         Figure("explained_percent", style="places", digits=3),
         Figure("key_channels", style="typed", many=True),
         Figure("target_factors", style="count", many=True),
-        Figure("target_correlations", style="places", digits=3, many=True),
-        Figure("min_target_correlation", style="places", digits=3),
+        Figure("target_correlations", style="places", digits=4, many=True),
+        Figure("min_target_correlation", style="places", digits=4),
     ),
     group_figures=(
         Figure("loadings_percent", style="places", digits=1, many=True),

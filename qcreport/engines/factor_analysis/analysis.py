@@ -3,7 +3,7 @@
 import numpy as np
 
 from qcreport.engines._shared import known
-from qcreport.engines._spectral import position
+from qcreport.engines._spectral import axis_named, position
 from qcreport.engines.factor_analysis import section
 from qcreport.engines.factor_analysis.reading import Region, Target, read_regions, read_targets
 from qcreport.engines.factor_analysis.resolution import FactorOptions, Resolution, doubts, read_mixtures, resolve
@@ -20,7 +20,7 @@ _NO_REGIONS = Missing(Text("factor-analysis.missing.no_regions"), by_design=True
 
 
 def compute(inputs: Inputs[FactorOptions]) -> Findings:
-    mixtures = read_mixtures(inputs.data)
+    mixtures, axis = read_mixtures(inputs.data), axis_named(inputs.options.axis, inputs)
     targets, regions = read_targets(mixtures.x, inputs), read_regions(mixtures.x, inputs)
     added = np.array([target.spectrum for target in targets if inputs.options.add_targets])
     resolution = resolve(mixtures, added.reshape(-1, len(mixtures.x)), inputs)
@@ -44,7 +44,7 @@ def compute(inputs: Inputs[FactorOptions]) -> Findings:
         figures,
         _groups(resolution, regions),
         formulas=section.formulas(inputs, targets, regions),
-        blocks=section.blocks(resolution, targets, regions, inputs),
+        blocks=section.blocks(resolution, targets, regions, axis, inputs.options),
         warnings=[Remark(text) for text in doubts(resolution, alpha)],
     )
 

@@ -18,11 +18,12 @@ def _word(key: str) -> Text:
     return Text(f"factor-analysis.chart.{key}")
 
 
-def mixtures(resolution: Resolution, axis: Axis) -> Chart:
+def mixtures(resolution: Resolution, axis: Axis, *, normalised: bool) -> Chart:
     x = resolution.mixtures.x
     lines = faint_lines(x, resolution.analysed[: len(resolution.mixtures.numbers)], _word("mixtures"))
     keys = [Rule(channel, _word("keys"), "dashed", vertical=True) for channel in x[resolution.keys].tolist()]
-    return Chart(Text("factor-analysis.caption.mixtures"), axis, [Panel(Axis(_word("signal")), [*lines, *keys])])
+    panel = Panel(Axis(_word("share" if normalised else "signal")), [*lines, *keys])
+    return Chart(Text("factor-analysis.caption.mixtures"), axis, [panel])
 
 
 def error_functions(resolution: Resolution, shown: int) -> Chart:
@@ -63,7 +64,7 @@ def isolated(resolution: Resolution, factor: int, targets: list[Target], axis: A
         bands.append(Band(steps, [shade - 1] * len(steps), heights.tolist(), shade=shade))
     levels = Axis(_word("level"), ["", *(_word(f"level_{shade}") for shade in (1, 2, 3))])
     caption = Text("factor-analysis.caption.isolated", number=factor + 1, channel=position(x[key]))
-    return Chart(caption, axis, [Panel(Axis(_word("share")), series, 0.65), Panel(levels, bands, 0.3)])
+    return Chart(caption, axis, [Panel(Axis(_word("share")), series, 0.58), Panel(levels, bands, 0.38)])
 
 
 def loadings(resolution: Resolution) -> Iterator[Chart]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qcreport.engines._spectral import axis_of, position, some
+from qcreport.engines._spectral import AxisName, axis_of, position, some
 from qcreport.engines.factor_analysis import charts
 from qcreport.engines.factor_analysis.reading import Region, Target
 from qcreport.engines.factor_analysis.resolution import FactorOptions, Resolution
@@ -30,9 +30,9 @@ def formulas(inputs: Inputs[FactorOptions], targets: list[Target], regions: list
 
 
 def blocks(
-    resolution: Resolution, targets: list[Target], regions: list[Region], inputs: Inputs[FactorOptions]
+    resolution: Resolution, targets: list[Target], regions: list[Region], name: AxisName | None, options: FactorOptions
 ) -> list[Block]:
-    axis, errors = axis_of(inputs.options.axis), resolution.decomposition.errors
+    axis, errors = axis_of(name), resolution.decomposition.errors
     shown = min(len(errors.real), max(_SHOWN_FACTORS, resolution.count + 3, errors.suggested + 3))
     counts = ("suggested_factors", "significant_factors", "factors", "explained_percent", "key_channels")
     return [
@@ -41,14 +41,14 @@ def blocks(
         charts.error_functions(resolution, shown),
         FigureTable(counts, _word("caption.count")),
         Subheading(_word("heading.isolated")),
-        charts.mixtures(resolution, axis),
+        charts.mixtures(resolution, axis, normalised=options.normalise),
         *(charts.isolated(resolution, factor, targets, axis) for factor in range(resolution.count)),
         _significant(resolution),
         Subheading(_word("heading.loadings")),
         Paragraph(_word("reading")),
         *_loadings(resolution),
         *charts.loadings(resolution),
-        *_targets(resolution, targets, added=inputs.options.add_targets),
+        *_targets(resolution, targets, added=options.add_targets),
         *_regions(resolution, regions),
     ]
 
@@ -117,7 +117,7 @@ def _targets(resolution: Resolution, targets: list[Target], *, added: bool) -> I
     rows: list[list[Value]] = [
         [
             target.name,
-            *_places(np.array(target.correlations(resolution)), 3),
+            *_places(np.array(target.correlations(resolution)), 4),
             target.closest(resolution) + 1,
             Digits(100 * resolution.decomposition.unexplained(target.spectrum, resolution.count), 2),
         ]

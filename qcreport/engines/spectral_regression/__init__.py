@@ -37,8 +37,8 @@ KIND = Kind(
         Figure("drifted_rmsep", "content", digits=3),
     ),
     group_figures=(
-        # Here `found` is computed, never typed.
-        *(replace(each, style="digits") if each.name == "found" else each for each in _accuracy.GROUP_FIGURES),
+        # Results are computed, never typed: without an interval of their own they end where RMSEP does.
+        *(replace(each, style="digits", scatter="rmsep") if each.error else each for each in _accuracy.GROUP_FIGURES),
         Figure("interferent_amount", signed=True),
         Figure("shift", digits=2, signed=True),
     ),

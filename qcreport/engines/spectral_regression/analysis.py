@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from qcreport.engines._accuracy import accuracy, from_replicates
 from qcreport.engines._shared import known
-from qcreport.engines._spectral import position
+from qcreport.engines._spectral import axis_named, position
 from qcreport.engines.spectral_regression import robustness, section
 from qcreport.engines.spectral_regression.interferent import Interferent, read_interferent
 from qcreport.engines.spectral_regression.models import Validation, validate, variants
@@ -28,7 +28,7 @@ _COLLINEAR = Missing(Text("spectral-regression.missing.collinear"))
 
 def compute(inputs: Inputs[RegressionOptions]) -> Findings:
     refuse_contradictions(inputs)
-    options = inputs.options
+    options, axis = inputs.options, axis_named(inputs.options.axis, inputs)
     warnings: list[Remark] = []
     samples = read_samples(inputs.data, warnings)
     channels = named_channels(samples.x, inputs, warnings)
@@ -55,11 +55,11 @@ def compute(inputs: Inputs[RegressionOptions]) -> Findings:
     figures = {**_of_model(samples, chosen), **findings.figures, **_of_cleaning(interferent, uncleaned)}
     for name, figure in (("shift", "shifted_rmsep"), ("drift", "drifted_rmsep")):
         figures[figure] = trends[name].errors[-1][-1] if name in trends else _NOT_SIMULATED
-    work = section.Work(samples, spectra, interferent, validations, compared, trends, inputs)
+    work = section.Work(samples, spectra, interferent, validations, compared, trends, axis, inputs)
     return replace(
         findings,
         figures=figures,
-        formulas=[*section.formulas(work), *findings.formulas],
+        formulas=section.formulas(work, findings),
         blocks=section.blocks(work, findings),
         warnings=warnings,
         labels={"rmsecv": Text("spectral-regression.figure.rmsecv.tuned")} if recipe.tuned else {},

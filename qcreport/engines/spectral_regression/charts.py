@@ -95,11 +95,11 @@ def found_against_known(samples: Samples, chosen: Validation, unit: str) -> Char
     return Chart(Text("spectral-regression.caption.found"), x, [Panel(y, series)])
 
 
-def trend(name: str, growth: Trend, compared: Sequence[Validation], unit: str) -> Chart:
-    series: list[Series] = []
+def trend(name: str, size: Text, growth: Trend, compared: Sequence[Validation], unit: str) -> Chart:
+    series: list[Series] = [Rule(0)]
     for each, errors in zip(compared, growth.errors, strict=True):
         series.append(Line(growth.sizes, errors, stroke="solid" if each is compared[-1] else "dashed"))
         label = _word("cleaned" if each.cleaned else "uncleaned") if len(compared) > 1 else None
         series.append(Points(growth.sizes, errors, label, "dot" if each is compared[-1] else "circle"))
-    x = Axis(Text(f"spectral-regression.head.{name}"))
-    return Chart(Text(f"spectral-regression.caption.{name}"), x, [Panel(Axis(with_unit("RMSEP", unit)), series, 0.6)])
+    panel = Panel(Axis(with_unit("RMSEP", unit)), series, 0.6)
+    return Chart(Text(f"spectral-regression.caption.{name}"), Axis(size), [panel])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from qcreport.engines._shared import with_unit
-from qcreport.engines._spectral import axis_of, position
+from qcreport.engines._spectral import AxisName, along_axis, axis_of, position
 from qcreport.engines.spectral_regression import charts
 from qcreport.engines.spectral_regression.interferent import Interferent
 from qcreport.engines.spectral_regression.models import Validation
@@ -29,6 +29,7 @@ class Work:
     compared: Sequence[Validation]
     """The model that was asked for, last, after the same without cleaning."""
     trends: Mapping[str, Trend]
+    axis: AxisName | None
     inputs: Inputs[RegressionOptions]
 
     @property
@@ -40,14 +41,14 @@ def _word(key: str, **args: Value) -> Text:
     return Text(f"spectral-regression.{key}", **args)
 
 
-def formulas(work: Work) -> list[Text]:
+def formulas(work: Work, accuracy: Findings) -> list[Text]:
     recipe = work.chosen.recipe
     names = ["cleaning"] if work.interferent else []
     names += [recipe.model, "rmsecv", *([f"tuning_{recipe.model}"] if recipe.tuned else [])]
     listed = [_word(f"formula.{name}", most=recipe.components) for name in (*names, *work.trends)]
     if len(work.samples.numbers) > len(work.samples.names):
-        listed.append(Text("common.formula.half_width", confidence=work.inputs.confidence))
-    return listed
+        return [*listed, Text("common.formula.half_width", confidence=work.inputs.confidence), *accuracy.formulas]
+    return [*listed, *(each for each in accuracy.formulas if each.key != "common.formula.significant")]
 
 
 def blocks(work: Work, accuracy: Findings) -> list[Block]:
@@ -67,7 +68,7 @@ def blocks(work: Work, accuracy: Findings) -> list[Block]:
 
 
 def _cleaning(work: Work) -> Iterator[Block]:
-    samples, interferent, axis = work.samples, work.interferent, axis_of(work.inputs.options.axis)
+    samples, interferent, axis = work.samples, work.interferent, axis_of(work.axis)
     if not interferent:
         return
     yield Subheading(_word("heading.cleaning"))
@@ -79,13 +80,14 @@ def _cleaning(work: Work) -> Iterator[Block]:
         [name, Digits(amount), None if shift is None else Estimate(shift, step)]
         for name, amount, shift in zip(samples.names, amounts, interferent.shifts, strict=True)
     ]
-    header = [Text("common.column.sample"), _word("figure.interferent_amount"), _word("figure.shift")]
+    header = [Text("common.column.sample"), _word("figure.interferent_amount")]
+    header.append(along_axis(_word("figure.shift"), work.axis))
     yield Listing(_word("caption.amounts"), header, rows)
-    yield FigureTable(("peak_width", "max_abs_shift"), _word("caption.shifts"))
+    yield FigureTable(("peak_width", "max_abs_shift"), along_axis(_word("caption.shifts"), work.axis))
 
 
 def _model(work: Work) -> Iterator[Block]:
-    samples, chosen, axis = work.samples, work.chosen, axis_of(work.inputs.options.axis)
+    samples, chosen, axis = work.samples, work.chosen, axis_of(work.axis)
     model = chosen.model
     yield Subheading(_word("heading.model"))
     if not work.interferent and len(samples.x) >= _FEWEST_DRAWN_CHANNELS:
@@ -131,7 +133,7 @@ def _variants(work: Work) -> Iterator[Block]:
     yield Listing(_word("caption.variants"), [*header, with_unit("RMSECV", unit), with_unit("RMSEP", unit)], rows)
     yield Paragraph(_word("variants_tuned" if work.chosen.recipe.tuned else "variants_plain"))
     found = [sample_means(each.found, samples.numbers).tolist() for each in validations]
-    error = min(each.rmsep for each in validations) / 10
+    error = min(each.rmsep for each in validations)
     rows = [
         [samples.names[n], samples.references[n], *(Estimate(each[n], error) if error else each[n] for each in found)]
         for n in samples.among(samples.judged)
@@ -150,7 +152,11 @@ def _robustness(work: Work) -> Iterator[Block]:
         with_unit(_word("head.cleaned_rmsep" if each.cleaned else "figure.uncleaned_rmsep"), unit) for each in compared
     ]
     for name, trend in work.trends.items():
-        header = [_word(f"head.{name}"), *(columns if work.interferent else [with_unit("RMSEP", unit)])]
-        rows = [[Digits(value, 3) for value in row] for row in zip(trend.sizes, *trend.errors, strict=True)]
+        size = along_axis(_word("head.shift"), work.axis) if name == "shift" else _word("head.drift")
+        header = [size, *(columns if work.interferent else [with_unit("RMSEP", unit)])]
+        rows: list[list[Value]] = [
+            [position(float(f"{at:.3g}")), *(Digits(error, 3) for error in errors)]
+            for at, *errors in zip(trend.sizes, *trend.errors, strict=True)
+        ]
         yield Listing(_word(f"caption.{name}"), header, rows)
-        yield charts.trend(name, trend, compared, unit)
+        yield charts.trend(name, size, trend, compared, unit)

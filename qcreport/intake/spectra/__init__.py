@@ -1,11 +1,14 @@
 """Spectra from instrument files and from tables of two columns."""
 
+from dataclasses import replace
+
 from qcreport.errors import Refusal
 from qcreport.intake.files import Files, check_size
 from qcreport.intake.instruments import Unreadable, numbered
 from qcreport.intake.spectra import jcamp, opus, spc
 from qcreport.intake.spectra.absorbance import as_absorbance
 from qcreport.intake.spectra.alignment import aligned
+from qcreport.intake.spectra.axes import x_unit_of
 from qcreport.intake.spectra.columns import read_columns
 from qcreport.records.spectra import Spectrum, SpectrumFile
 from qcreport.records.study import Source
@@ -34,7 +37,10 @@ def read_spectra(name: str, data: bytes) -> SpectrumFile | None:
 
 
 def read_absorbance(files: Files, source: Source) -> Spectrum:
-    """One spectrum for an engine. `source.sheet` names a workbook's sheet, or numbers one spectrum of several."""
+    """One spectrum for an engine. `source.sheet` names a workbook's sheet, or numbers one spectrum of several.
+
+    Its `x_unit` has one spelling for each known unit, and is empty for any other.
+    """
     if source.columns:
         raise Refusal(Text("instruments.columns.mapped"), Place(source.file))
     data = files(source.file)
@@ -43,6 +49,6 @@ def read_absorbance(files: Files, source: Source) -> Spectrum:
     else:
         spectrum = read_columns(source.file, data, source.sheet)
     try:
-        return as_absorbance(spectrum)
+        return replace(as_absorbance(spectrum), x_unit=x_unit_of(spectrum.x_unit))
     except Unreadable as fault:
         raise Refusal(fault.text, Place(source.file, source.sheet or "")) from None

@@ -83,7 +83,7 @@ def _common_grid(axes: Mapping[str, Floats], warnings: list[Remark]) -> tuple[Fl
     slack = _SAME * min(float(np.median(np.diff(x))) for x in axes.values())
     inside = {name: x[(x >= low - slack) & (x <= high + slack)] for name, x in axes.items()}
     # Ties are broken by the positions themselves, so that the order of the files does not matter.
-    grid = min(inside.values(), key=lambda x: (len(x), x[:2].tolist()))
+    grid = min(inside.values(), key=lambda x: (len(x), x.tolist()))
     if len(grid) < 2:
         other = ends_first if ends_first != starts_last else min(inside, key=lambda name: len(inside[name]))
         raise Refusal(Text("instruments.align.no_overlap", other=other), Place(starts_last))

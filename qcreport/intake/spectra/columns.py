@@ -6,6 +6,7 @@ from itertools import islice
 
 from qcreport.errors import Refusal
 from qcreport.intake.instruments import MAX_LINES, Unreadable, check_points, curve
+from qcreport.intake.spectra.axes import ordinate_of
 from qcreport.intake.tables.decoding import decode
 from qcreport.intake.tables.grid import Stored, fault_of
 from qcreport.intake.tables.grids import choose_sheet, is_workbook, read_grids
@@ -158,13 +159,16 @@ def _names(above: list[Sequence[str]]) -> tuple[str, str, str]:
     header = _filled([above[-1][0].lstrip("#"), *above[-1][1:]])
     if len(header) != 2:
         return _parted(" ".join(header))
-    if (
-        len(above) > 1
-        and len(above[-2]) == 2
-        and re.fullmatch(r"[(\[]?\s*(?:%|a\.u\.|отн\. ?ед\.)\s*[)\]]?", header[1])
-    ):
+    if len(above) > 1 and len(above[-2]) == 2 and _are_units(header, above[-2]):
         header = [f"{name}, {unit}" for name, unit in zip(above[-2], header, strict=True)]
     return header[0], header[1], ""
+
+
+def _are_units(row: Sequence[str], names: Sequence[str]) -> bool:
+    """A row that names no quantity, under one that does, or with a bare unit for the values."""
+    vague = ("", "other", "percent")
+    named_above = ordinate_of(row[1]) in vague and ordinate_of(names[1]) not in vague
+    return named_above or bool(re.fullmatch(r"[(\[]?\s*(?:%|a\.u\.|отн\. ?ед\.)\s*[)\]]?", row[1]))
 
 
 def _parted(header: str) -> tuple[str, str, str]:

@@ -47,4 +47,7 @@ def with_spectra(table: Table, files: Files) -> Table:
         raise Refusal.of(problems)
     channels, values, warnings = aligned(spectra)
     rows = tuple(replace(row, channels=values[name]) for row, name in zip(table.rows, names, strict=True))
-    return table.model_copy(update={"channels": channels, "rows": rows, "warnings": (*table.warnings, *warnings)})
+    unit = max(spectrum.x_unit for spectrum in spectra.values())
+    return table.model_copy(
+        update={"channels": channels, "channel_unit": unit, "rows": rows, "warnings": (*table.warnings, *warnings)}
+    )

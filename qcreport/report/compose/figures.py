@@ -52,7 +52,8 @@ class FigureTables:
         failed = self._failed.get((group, figure.name))
         if failed and figure.style not in ("count", "flag") and failed.value == figures.get(figure.name):
             return told_apart(failed, failed=True)[0]
-        return printed(figure, figures[figure.name], figures) if figure.name in figures else None
+        beside = {**self._experiment.findings.figures, **figures} if figure.scatter else figures
+        return printed(figure, figures[figure.name], beside) if figure.name in figures else None
 
     def _declared(self, names: Sequence[str], *, of_group: bool) -> list[Figure]:
         kind = self._experiment.kind
