@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from qcreport.records.findings import Block, Comparison, Findings
 from qcreport.records.kind import Inputs, Kind
@@ -11,6 +11,9 @@ from qcreport.records.outline import BASE_OUTLINE
 from qcreport.records.rules import RuleFile
 from qcreport.records.study import Study
 from qcreport.records.text import Remark, Text, Value
+
+if TYPE_CHECKING:
+    from qcreport.records.selftest import SelfTest
 
 Verdict: TypeAlias = Literal["pass", "fail", "incomplete"]
 CheckVerdict: TypeAlias = Literal["pass", "fail", "not-assessed"]
@@ -72,6 +75,8 @@ class Outcome:
     verdict: Verdict
     warnings: Sequence[Remark]
     side_by_side: Sequence[SideBySide] = ()
+    selftest: "SelfTest | None" = None
+    """The comparisons with known answers, when the study is the program's own test."""
 
     @property
     def outline(self) -> str:

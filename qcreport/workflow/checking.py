@@ -55,7 +55,12 @@ def compute(name: str, files: Files, rule_files: Files, progress: Progress = sil
 
 def recompute(bundle: Bundle, progress: Progress = silent) -> Outcome:
     """The outcome of a report's own attachments."""
-    return compute(bundle.study, in_memory(bundle.files), in_memory(bundle.rules), progress)
+    from qcreport.records.selftest import ANSWERS, STUDY
+    from qcreport.workflow.selftest.agreement import against_answers
+
+    outcome = compute(bundle.study, in_memory(bundle.files), in_memory(bundle.rules), progress)
+    is_selftest = bundle.study == STUDY and ANSWERS in bundle.files
+    return against_answers(outcome, bundle.files[ANSWERS]) if is_selftest else outcome
 
 
 def _side_by_side(experiments: Mapping[str, Computed]) -> Iterator[SideBySide]:

@@ -80,6 +80,8 @@ def issue_report(
 
 def subjects_of(outcome: Outcome) -> Subjects:
     """The names by which a study's report can be found."""
+    if outcome.selftest:  # Its samples and analytes are not the laboratory's.
+        return {"verdict": [outcome.verdict]}
     study, experiments = outcome.study, outcome.experiments.values()
     tables = [table for experiment in experiments for table in experiment.inputs.tables.values()]
     rows = [row for table in tables for row in (*table.rows, *table.excluded)]

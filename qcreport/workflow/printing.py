@@ -16,6 +16,7 @@ from qcreport.records.result import Result
 from qcreport.records.text import Language, Text, Value
 from qcreport.report.compose import compose
 from qcreport.report.compose.frame import Stationery
+from qcreport.report.compose.selftest import compose_selftest
 from qcreport.report.document import Document
 from qcreport.report.statement import statement
 from qcreport.resources import shipped
@@ -61,7 +62,8 @@ def document_of(
     outcome: Outcome, workspace: Workspace, issuance: Issuance | None = None, language: Language | None = None
 ) -> Document:
     """Without an issuance, a draft."""
-    return compose(outcome, stationery(workspace, language_of(outcome, language), outcome.outline), issuance)
+    composed = compose_selftest if outcome.selftest else compose
+    return composed(outcome, stationery(workspace, language_of(outcome, language), outcome.outline), issuance)
 
 
 def render(

@@ -10,6 +10,7 @@ from qcreport.archive.database import Archive
 from qcreport.errors import Refusal
 from qcreport.records.archive import StoredReport
 from qcreport.records.kind import Progress, silent
+from qcreport.records.outcome import Outcome
 from qcreport.records.text import Language, Remark, Text
 from qcreport.signing.keys import SigningKey
 from qcreport.workflow.archiving import workspace_files
@@ -31,13 +32,30 @@ def issue_study(
     reason: str | None = None,
     progress: Progress = silent,
 ) -> Issued:
-    """Stores the report, then copies it to `out`, under its number if that is a folder.
+    outcome = check_study(study, workspace, progress=progress)
+    inputs = [study.parent / name.replace("\\", "/") for name in (*outcome.bundle.files, *outcome.bundle.rules)]
+    return issue_outcome(
+        outcome, workspace, key, out, inputs, language=language, prepare=prepare, supersedes=supersedes, reason=reason
+    )
+
+
+def issue_outcome(
+    outcome: Outcome,
+    workspace: Workspace,
+    key: SigningKey,
+    out: Path | None = None,
+    inputs: Sequence[Path] = (),
+    *,
+    language: Language | None = None,
+    prepare: bool = False,
+    supersedes: str | None = None,
+    reason: str | None = None,
+) -> Issued:
+    """Stores the report, then copies it to `out`, under its number if that is a folder, but never over `inputs`.
 
     The file is opened before the commit, so an unwritable one uses no number, and is filled after it, so no signed PDF
     is ever on the disk without being in the archive. A failure after the commit is therefore only a warning.
     """
-    outcome = check_study(study, workspace, progress=progress)
-    inputs = [study.parent / name.replace("\\", "/") for name in (*outcome.bundle.files, *outcome.bundle.rules)]
     opened: dict[Path, BinaryIO] = {}
     issued = None
 

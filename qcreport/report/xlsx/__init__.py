@@ -8,13 +8,18 @@ from xlsxwriter import Workbook
 from qcreport.records.findings import FigureValue, Missing
 from qcreport.records.outcome import Check, Computed, Outcome
 from qcreport.records.runs import ALL
+from qcreport.records.selftest import SelfTest
 from qcreport.records.text import Text, Value
 from qcreport.report.compose.checks import characteristic, title_of
 from qcreport.report.compose.figures import group_label, with_unit
+from qcreport.report.compose.selftest import compared, heads, shown
 from qcreport.report.copies import Copy, storable
 from qcreport.report.document import Conclusion
 from qcreport.report.xlsx.sheets import Book, Sheet
 from qcreport.wording import NOTHING, located
+
+_WIDEST = 10
+"""Figures side by side; fewer groups than that with more figures are turned on their side."""
 
 
 def render_xlsx(copy: Copy, outcome: Outcome) -> bytes:
@@ -24,9 +29,12 @@ def render_xlsx(copy: Copy, outcome: Outcome) -> bytes:
         workbook.set_properties({name: storable(text)[:255] for name, text in about.items()})
         book = Book(workbook, document)
         _front(book, copy, outcome)
-        _checks(book, outcome)
-        for number, experiment in enumerate(outcome.experiments.values(), 1):
-            _experiment(book, number, experiment, title_of(experiment, outcome))
+        if outcome.selftest:
+            _agreements(book, outcome, outcome.selftest)
+        else:
+            _checks(book, outcome)
+            for number, experiment in enumerate(outcome.experiments.values(), 1):
+                _experiment(book, number, experiment, title_of(experiment, outcome))
     return output.getvalue()
 
 
@@ -50,7 +58,7 @@ def _front(book: Book, copy: Copy, outcome: Outcome) -> None:
 
 
 def _checks(book: Book, outcome: Outcome) -> None:
-    sheet = Sheet(book, Text("copies.sheet.checks"), (26, 13, 36, 13, 14, 13, 13, 17, 13, 40))
+    sheet = Sheet(book, Text("copies.sheet.checks"), (28, 12, 38, 21, 13, 21, 21, 18, 15, 36))
     own = {name: Text(f"copies.head.{name}") for name in ("experiment", "group", "condition", "deciding")}
     names = ("experiment", "group", "characteristic", "found", "condition", "norm", "margin", "verdict", "deciding")
     header = [own.get(name) or Text(f"report.head.{name}") for name in (*names, "source", "remark")]
@@ -79,6 +87,18 @@ def _check(check: Check, experiment: Computed | None) -> list[Value]:
     ]
 
 
+def _agreements(book: Book, outcome: Outcome, test: SelfTest) -> None:
+    sheet = Sheet(book, Text("selftest.caption.all"), (24, 16, 44, 22, 22, 12, 12, 16, 44))
+    header = heads("case", "basis", "figure", "known", "found", "tolerance", "digits", "verdict", "derivation")
+    sheet.list_of(header, len(test.agreements))
+    for each in test.agreements:
+        answer, basis = each.answer, Text(f"selftest.basis.{test.answers.cases[each.case].basis}.short")
+        values = [shown(answer.value) if answer.number is None else answer.number, shown(each.found), answer.tolerance]
+        verdict = Text("selftest.agrees" if each.agrees else "selftest.differs")
+        row = [each.case, basis, compared(outcome, each), *values, each.digits, verdict, answer.derivation]
+        sheet.row(row, "cell" if each.agrees else "flagged")
+
+
 def _cell(value: FigureValue | Value) -> Value:
     """A dash rather than an empty cell, which a formula would read as zero."""
     return NOTHING if value is None or isinstance(value, Missing) else value
@@ -94,7 +114,7 @@ def _label(experiment: Computed, name: str, *, of_group: bool, item: int | None 
 
 
 def _experiment(book: Book, number: int, experiment: Computed, title: Value) -> None:
-    sheet = Sheet(book, Text("report.numbered", number=number, title=title), (46, 18))
+    sheet = Sheet(book, Text("report.numbered", number=number, title=title), (52, 23))
     sheet.line(title, "title")
     findings = experiment.findings
     if rows := list(_figures(experiment)):
@@ -105,9 +125,13 @@ def _experiment(book: Book, number: int, experiment: Computed, title: Value) -> 
     groups = {name: group.figures for name, group in findings.groups.items()}
     if columns := list(_columns(groups)):
         labels = [_label(experiment, name, of_group=True, item=item) for name, item in columns]
-        sheet.row([group_label(experiment), *labels], "head")
+        table: list[list[Value]] = [[group_label(experiment), *labels]]
         for group, figures in groups.items():
-            sheet.row([NOTHING if group == ALL else group, *(_item(figures.get(n), item) for n, item in columns)])
+            table.append([NOTHING if group == ALL else group, *(_item(figures.get(n), item) for n, item in columns)])
+        if len(groups) < _WIDEST < len(columns):
+            table = [list(row) for row in zip(*table, strict=True)]
+        for index, row in enumerate(table):
+            sheet.row(row, "cell" if index else "head")
         sheet.line()
     values = [value for figures in (findings.figures, *groups.values()) for value in figures.values()]
     reasons = [value.reason for value in values if isinstance(value, Missing) and not value.by_design]

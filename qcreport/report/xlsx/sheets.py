@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from textwrap import wrap
 from typing import Any
 
 from qcreport.errors import Refusal
@@ -11,6 +12,9 @@ from qcreport.report.document import Document
 
 MAX_ROWS, MAX_COLUMNS, MAX_CELL, MAX_NAME = 1_048_576, 16_384, 32_767, 31
 _A4 = 9
+_LINE, _TALLEST = 15, 405
+_LETTER = 1.25
+"""The width of a letter in wrapped text, in digits."""
 _CELL = {"valign": "top", "text_wrap": True, "border": 1, "border_color": "#A6A6A6"}
 _LOOKS: dict[str, dict[str, Any]] = {
     "mark": {"bold": True, "font_color": "#C00000"},
@@ -41,7 +45,7 @@ class Sheet:
     def __init__(self, book: Book, name: Value, widths: Sequence[float]) -> None:
         """The last width serves all further columns. The caller keeps names apart."""
         document = book.document
-        self._book, self._speaker, self._row = book, document.speaker, 0
+        self._book, self._speaker, self._widths, self._row = book, document.speaker, widths, 0
         allowed = re.sub(r"[\[\]:*?/\\\s]+", " ", storable(self._speaker.plain(name)))
         fitting = allowed.encode("utf-16-le")[: 2 * MAX_NAME].decode("utf-16-le", "ignore")
         self.cells = book.workbook.add_worksheet(fitting.strip("' "))
@@ -66,8 +70,12 @@ class Sheet:
     def row(self, values: Sequence[Value], look: str = "cell") -> None:
         if self._row >= MAX_ROWS or len(values) > MAX_COLUMNS:
             raise Refusal(Text("copies.too_large", sheet=self.name))
+        lines = 1
         for column, value in enumerate(values):
-            self._write(column, value, look)
+            text, width = self._write(column, value, look), self._widths[min(column, len(self._widths) - 1)]
+            lines = max(lines, sum(len(wrap(line, int(width / _LETTER))) or 1 for line in text.split("\n")))
+        if lines > 1:  # LibreOffice does not fit a row to its text by itself.
+            self.cells.set_row(self._row, min(_LINE * lines, _TALLEST))
         self._row += 1
 
     def list_of(self, header: Sequence[Value], count: int) -> None:
@@ -77,14 +85,15 @@ class Sheet:
         self.cells.freeze_panes(self._row + 1, 0)
         self.row(header, "head")
 
-    def _write(self, column: int, value: Value, look: str) -> None:
+    def _write(self, column: int, value: Value, look: str) -> str:
+        """Returns the cell's text, if it is not a number."""
         book = self._book
         if value is None:
             self.cells.write_blank(self._row, column, None, book.numbers[look])
-            return
+            return ""
         if isinstance(value, Number) and not isinstance(value, bool):
             self.cells.write_number(self._row, column, float(value), book.numbers[look])
-            return
+            return ""
         spans = [(storable(text), style) for text, style in self._speaker.rich(value) if text]
         text = "".join(text for text, _ in spans)
         if len(text) > MAX_CELL:
@@ -98,3 +107,4 @@ class Sheet:
             self.cells.write_rich_string(self._row, column, *pieces, book.texts[look])
         else:
             self.cells.write_string(self._row, column, text, book.texts[look])
+        return text

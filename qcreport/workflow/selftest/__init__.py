@@ -1,0 +1,1 @@
+"""Validation of the program on the user's own computer."""
