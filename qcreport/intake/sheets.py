@@ -53,3 +53,14 @@ class Sheet:
 
     def below(self, row: int) -> Self:
         return replace(self, lines=[line for line in self.lines if line.number > row])
+
+
+def stretches(rows: Sequence[int]) -> list[str]:
+    """3, 4, 5, 9 as 3–5, 9."""
+    runs: list[list[int]] = []
+    for row in rows:
+        if runs and runs[-1][1] == row - 1:
+            runs[-1][1] = row
+        else:
+            runs.append([row, row])
+    return [str(first) if first == last else f"{first}–{last}" for first, last in runs]

@@ -6,7 +6,7 @@ from typing import Any
 
 from qcreport.errors import Refusal
 from qcreport.intake.files import Files
-from qcreport.intake.sheets import Sheet
+from qcreport.intake.sheets import Sheet, stretches
 from qcreport.intake.tables.decoding import decode
 from qcreport.intake.tables.grid import Grid, fault_of
 from qcreport.intake.tables.grids import is_workbook, read_grids
@@ -64,6 +64,7 @@ def examples_left(name: str, study: Study, files: Files, table_keys: Sequence[st
         except Refusal:
             continue  # The table's reader will refuse it, together with all else that is wrong.
         for place, rows in marked:
-            shown = [*map(str, rows[:_SHOWN]), *["…"] * (len(rows) > _SHOWN)]
+            named = stretches(rows)
+            shown = named[:_SHOWN] + ["…"] * (len(named) > _SHOWN)
             found.append(Remark(Text("workbook.example_left", rows=shown), place))
     return found

@@ -67,6 +67,10 @@ def remarks(table, **request):
         ("125", "from 125 to 125"),
         ("Above 0.5 to 10 incl.", "above 0.5 to 10"),
         ("> 0.5 ≤ 10", "above 0.5 to 10"),
+        ("0,1 < X ≤ 1", "above 0.1 to 1"),
+        ("0,1 ≤ С < 1 мг/л", "from 0.1 below 1"),
+        ("X > 1", "above 1"),
+        ("1 <= x", "from 1"),
         ("любое", ""),
     ],
 )
@@ -77,7 +81,7 @@ def test_ranges(text, ends):
 @pytest.mark.parametrize(
     "text",
     ["Св. 5·103", "от 5 до 1", "от 1 до", "от 1 до 2 до 3", "около 5", "-5", "1 5", "от 0,1 0,5", "1,2,3", "» 1 » 2",
-     "above 1,000", "от 1 до 5 кроме 3", "св. 5 включ.", "от 1 до 2 искл.", "от -5 до 5"],
+     "above 1,000", "от 1 до 5 кроме 3", "св. 5 включ.", "от 1 до 2 искл.", "от -5 до 5", "X", "1 < X > 2"],
 )  # fmt: skip
 def test_doubtful_ranges_are_refused(text):
     with pytest.raises(Invalid):
@@ -133,6 +137,7 @@ def test_doubtful_headers_are_refused(text):
     [
         ("±δ, %", "±25", "мг/дм³", "25 %"),
         ("Норма погрешности", "25 %", "мг/дм³", "25 %"),
+        ("±δс", "8", "мг/дм³", "8 %"),
         ("±Δ", "0,020", "мг/дм³", "0.020"),
         ("±Δ, мкг/дм³", "20", "мг/дм³", "0.020"),
         ("±δ, %", "0,2 ед. pH", "ед. pH", "0.2"),
@@ -206,6 +211,15 @@ def test_analytes_as_headings_ends_in_two_columns_and_stacked_cells():
         "железо [1;2] мг/дм³: 30 %",
         "железо (2;) мг/дм³: 20 %",
     ]
+
+
+def test_columns_aligned_by_spaces_or_drawn_with_lines():
+    expected = ["железо [1;2] мг/л: 30 %", "железо (2;) мг/л: 20 %"]
+    assert rows("Диапазон, мг/л     ±δ, %\r\nОт 1 до 2 включ.   30\r\nСв. 2              20") == expected
+    assert (
+        rows("┌───┬───┐\n│Диапазон, мг/л│±δ, %│\n├───┼───┤\n│От 1 до 2 включ.│30│\n│Св. 2│20│\n└───┴───┘") == expected
+    )
+    assert refused("Диапазон, мг/л   σr, %   σR, %\nДо 2   3   6\nСв. 2        5") == [("uneven_row", "3")]
 
 
 def test_a_norm_at_the_quality_limit_holds_only_there():

@@ -50,16 +50,26 @@ class Range:
         return {key: end * scale for key, end in ends.items() if end is not None}
 
 
+def _in_words(text: str) -> str:
+    """Lowered, with an inequality such as 0,1 < X ≤ 1 turned into the signs that lead each end."""
+    said = lowered(text)
+    found = re.fullmatch(rf"(?:({NUMBER}) ?(<=?|≤) ?)?[xхcсρ](?: ?([<>]=?|[≤≥]) ?(\d.*))?", said)
+    if not found:
+        return said
+    lower = f"{'>' if found[2] == '<' else '≥'} {found[1]}" if found[1] else ""
+    return f"{lower} {found[3] or ''} {found[4] or ''}".strip()
+
+
 def looks_like_range(text: str) -> bool:
     """Led by a number or by a range's word and a number, whether or not the rest can be read."""
-    said = lowered(text)
+    said = _in_words(text)
     led = re.match(rf"(?:{_FROM}|{_ABOVE}|{_AT_MOST}|{_BELOW}|{_TO}|») ?\d|{NUMBER} ?(?:$|(?:{_TO}) ?\d)", said)
     return bool(led or _ANY.fullmatch(said))
 
 
 def parse_range(text: str, above: Range | None = None) -> Range:
     """`above` is the range in the row before."""
-    said = lowered(text)
+    said = _in_words(text)
     if _ANY.fullmatch(said):
         return Range()
     refuse_flat_power(text)
@@ -75,8 +85,8 @@ def parse_range(text: str, above: Range | None = None) -> Range:
                 raise Invalid(Text("norms.nothing_above", text=text))
     start, end, last = parts["start"], parts["end"], parts["last"]
     # Folding would make siemens of centimetres.
-    typed = re.search(re.escape(parts["unit"]), tidy(text)[found.start("unit") :], re.I) if parts["unit"] else None
-    unit = typed[0] if typed else parts["unit"]
+    typed = re.findall(re.escape(parts["unit"]), tidy(text), re.I) if parts["unit"] else []
+    unit = typed[-1] if typed else parts["unit"]
     if unit and not is_unit(unit):
         raise unreadable
     if re.search("[a-z]{2}", start + end) and re.search(r"(?<![\d,])[1-9]\d{0,2},\d{3}(?!\d)", said):

@@ -15,7 +15,7 @@ from qcreport.intake.norm_tables.layout import Layout, lay_out
 from qcreport.intake.norm_tables.ranges import Range, looks_like_range, parse_range
 from qcreport.intake.norm_tables.sizes import parse_size
 from qcreport.intake.norm_tables.words import is_ditto, is_none, lowered, split_unit, without_footnote
-from qcreport.intake.sheets import Line, Sheet
+from qcreport.intake.sheets import Line, Sheet, stretches
 from qcreport.records.base import fold
 from qcreport.records.rules import NORM_NAMES, Criterion, Norm
 from qcreport.records.text import Invalid, Place, Remark, Text
@@ -25,6 +25,8 @@ _MATRIX = re.compile(
     r"(?:^|(?:ая|ые|ый) )(?:вод[аы]|почв[аы]|воздух)\b|^(?:(?!of |in )[a-z]+ )*(?:waters?|soils?|air)$"
 )
 _RANGE_ROLES: tuple[Role, ...] = ("range", "lower", "upper", "level")
+_UNREAD = Range(start="св.", end="до", last="включ.")
+"""Stands for a bad cell, so that the ditto marks below it are not blamed as well."""
 _USUAL = {
     "error": [(None, "abs_error"), ("precision", "error_bound")],
     "bias": [("precision", "bias")],
@@ -129,7 +131,7 @@ class _Reader:
         if line.width and min(sizes) < line.width <= max(sizes):
             self.table.problems.append(Remark(Text("norms.short_row"), layout.place(line)))
         if len(self.table.problems) > before:
-            self._fresh = False
+            self._fresh, self._range = False, _UNREAD
             return
         self._try(line, "analyte", self._read_analyte, line)
         self._heading = None
@@ -157,7 +159,7 @@ class _Reader:
         self._drop_heading()
         place = self.layout.sheet.place()
         for key, rows in self._noted.items():
-            self.table.remarks.append(Remark(Text(f"norms.noted.{key}", rows=_runs(list(rows))), place))
+            self.table.remarks.append(Remark(Text(f"norms.noted.{key}", rows=stretches(list(rows))), place))
         if not (self.table.norms or self.table.problems or self.given.form):
             self.table.problems.append(Remark(Text("norms.no_norms"), place))
         return self.table
@@ -255,8 +257,7 @@ class _Reader:
             if self._range is None or (self._fresh and not text.strip()):
                 raise Invalid(Text("norms.empty_range"))
             return self._range
-        # After a bad cell, the ditto marks below it are not blamed as well.
-        above, self._range = self._range, Range(start="св.", end="до", last="включ.")
+        above, self._range = self._range, _UNREAD
         self._range = parse_range(text, above)
         return self._range
 
@@ -282,14 +283,3 @@ class _Reader:
 def _name(text: str) -> tuple[str, str]:
     """An analyte without its number in the list, and the unit after it."""
     return split_unit(re.sub(r"^\d{1,3}(?:\.\d{1,3})*(?:[.)] ?| )(?=[^\W\d]|\d[\d,]*-)", "", " ".join(text.split())))
-
-
-def _runs(rows: Sequence[int]) -> list[str]:
-    """3, 4, 5, 9 as 3–5, 9."""
-    runs: list[list[int]] = []
-    for row in rows:
-        if runs and runs[-1][1] == row - 1:
-            runs[-1][1] = row
-        else:
-            runs.append([row, row])
-    return [str(first) if first == last else f"{first}–{last}" for first, last in runs]

@@ -42,7 +42,9 @@ def parse_size(text: str, header: Header, unit: str) -> Allowance:
         elif own and not (is_unit(own) or units.factor(own, unit)):
             raise unreadable
         else:
-            relative = not own and "Δ" not in symbol and _is_relative(text, header, unit)
+            # δ is relative, and as a fraction it would not exceed 1.
+            default = True if header.relative and not header.unit and value > 1 else None
+            relative = not own and "Δ" not in symbol and _is_relative(text, header, unit, default)
         source = header.unit if own in ("", "%") else own
         size = Allowance(share=value.scaleb(-2)) if relative else Allowance(_converted(value, source, unit))
     else:

@@ -15,7 +15,7 @@ from qcreport.records.study import Experiment, Instrument, ReferenceMaterial, St
 from qcreport.records.text import Language, Text, Value
 from qcreport.wording import worded
 
-LABEL, VALUE, HINT, MARK = 0, 1, 2, 7
+LABEL, VALUE, HINT, MARK = 0, 1, 2, 6
 """The columns of a field's row."""
 
 TABLE = Field("table", "workbook.table")

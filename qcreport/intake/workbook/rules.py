@@ -38,7 +38,11 @@ def read_norm_sheet(
     except Refusal as refusal:
         problems += refusal.problems
         return None
-    problems += read.problems
+    for problem in read.problems:
+        if problem.text.key == "norms.no_analyte":
+            problems.append(Remark(Text("workbook.no_analyte"), problem.place))
+        elif problem.text.key != "norms.no_unit":  # The study's own unit is missing, and has been asked for.
+            problems.append(problem)
     warnings += read.remarks
     content = {"title": form.values.get("source"), "norms": read.norms, "criteria": usual_criteria(read.norms)}
     file = form.record(RuleFile, form.values | content)

@@ -15,14 +15,14 @@ from qcreport.wording import say
 from qcreport.workflow.starters.plan import Values, hints_of
 from qcreport.workflow.starters.tables import Entry, StarterColumn, StarterTable
 
-_WIDTHS = (36, 36)
-_WIDTH = 18
+_WIDTHS = (35, 33)
+_WIDTH = 19
 _LINE = 14.5
 _SPARE_ROWS = 12
 _CHECKED_ROWS = 2000
 _LONGEST_TIP = 255
 _A4 = 9
-_BOX = {"border": 1, "border_color": "#BFBFBF", "text_wrap": True}
+_BOX = {"border": 1, "border_color": "#BFBFBF", "text_wrap": True, "align": "left"}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14, "font_color": "#1F3864"},
     "note": {"text_wrap": True},
@@ -30,7 +30,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "required": {"text_wrap": True, "bold": True},
     "hint": {"text_wrap": True, "font_color": "#595959", "font_size": 10, "indent": 1},
     "mark": {"font_color": "#C00000", "italic": True, "font_size": 10},
-    "input": _BOX | {"bg_color": "#FFF9E0", "align": "left"},
+    "input": _BOX | {"bg_color": "#FFF9E0"},
     "head": _BOX | {"bg_color": "#1F3864", "font_color": "#FFFFFF", "bold": True},
     "optional_head": _BOX | {"bg_color": "#D9E2F3"},
     "column": {},
@@ -150,7 +150,7 @@ class Page:
         elif rows:
             self._mark(head - 1, MARK, [cell for cells in rows[:: max(1, len(rows) // 8)] for cell in cells])
         if table.mark_at < len(table.columns):
-            self.sheet.print_area(0, 0, head + table.height + _SPARE_ROWS, MARK + 1)
+            self.sheet.print_area(0, 0, head + table.height + _SPARE_ROWS, MARK + 2)
 
     def _column(self, column: StarterColumn, at: int, height: int) -> None:
         book, head, field = self.book, self.row, column.field
