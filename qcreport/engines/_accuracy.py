@@ -67,7 +67,8 @@ def accuracy(samples: Mapping[str, Determination], inputs: Inputs[Any]) -> Findi
     figures = _figures([groups[name] for name in referenced], content)
     blocks.append(FigureTable([figure.name for figure in FIGURES]))
     blocks.extend(_chart(referenced, inputs))
-    return Findings(figures, groups, content, FORMULAS, blocks)
+    tested = any(isinstance(sample.half_width, Decimal) for sample in referenced.values())
+    return Findings(figures, groups, content, FORMULAS if tested else FORMULAS[:-1], blocks)
 
 
 def _group(sample: Determination) -> Group:

@@ -114,7 +114,7 @@ def test_areas_side_by_side_are_injections(result_for):
 @pytest.mark.parametrize(("head", "cells"), [("solvent_area", "9"), ("solvent_area 2,solvent_area 1", "9,8")])
 def test_solvent_areas_side_by_side_are_refused(result_for, head, cells):
     data = f"sample,role,concentration,area 1,area 2,{head}\n,standard,1,5,6,{cells}\na,sample,,5,6,{cells}\n"
-    with pytest.raises(Refusal, match="row 2.*row of its own"):
+    with pytest.raises(Refusal, match=r"row 2.*row of its own"):
         result_for(KIND, data)
 
 

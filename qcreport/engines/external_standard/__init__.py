@@ -38,11 +38,11 @@ KIND = Kind(
         *_accuracy.FIGURES,
     ),
     group_figures=(
-        *(replace(f, style="digits", digits=3) if f.name == "found" else f for f in _accuracy.GROUP_FIGURES),
+        *(replace(f, style="digits") if f.name == "found" else f for f in _accuracy.GROUP_FIGURES),
         Figure("rsd_percent", "percent", digits=2),
         Figure("freedom", style="places", digits=1),
         Figure("student", style="places", digits=3),
-        Figure("plain_found", "content", digits=3, error="half_width"),
+        Figure("plain_found", "content", error="half_width"),
         Figure("plain_rsd_percent", "percent", digits=2),
         Figure("plain_error_percent", "percent", "places", 1, signed=True),
     ),

@@ -40,9 +40,10 @@ def blocks(inputs: Inputs[Any], solutions: Sequence[Solution], findings: Finding
     yield Subheading(Text("external-standard.section.contents"))
     yield Paragraph(Text("external-standard.reading.ratios" if both else "external-standard.reading.plain"))
     yield from findings.blocks
-    yield Subheading(Text("external-standard.section.precision"))
     interval = ["freedom", "student", "half_width"] if _has_intervals(findings) else []
-    yield GroupTable(["found", "rsd_percent", *interval], Text("external-standard.caption.rsd"))
+    if interval or not both:
+        yield Subheading(Text("external-standard.section.precision"))
+        yield GroupTable(["found", "rsd_percent", *interval], Text("external-standard.caption.rsd"))
     if not both:
         yield FigureTable(["mean_rsd_percent"], Text("external-standard.caption.mean_rsd"))
         return

@@ -54,12 +54,13 @@ def gaps(library: Sequence[Compound], sigma: Decimal, scale: Scale) -> Iterator[
 
 
 def risks(chosen: Matching, sigma: Decimal) -> Iterator[Chart]:
-    """For the most crowded compound that a window can still separate, where the choice matters most."""
+    """For the most crowded compound that a window can still separate, or else for the most crowded of all."""
     crowded = [(c, width) for c, width in zip(chosen.library, chosen.widths, strict=True) if c.gaps]
     if not crowded:
         return
     separable = [entry for entry in crowded if not entry[0].is_inseparable(sigma)]
-    compound, width = min(separable or crowded, key=lambda entry: min(entry[0].gaps))
+    near = [entry for entry in separable if min(entry[0].gaps) / sigma < _WIDEST_RISK_AXIS]
+    compound, width = min(near or crowded, key=lambda entry: min(entry[0].gaps))
     apart = [float(gap / sigma) for gap in compound.gaps]
     end = min(max(1.15 * min(apart), 4.0), _WIDEST_RISK_AXIS)
     x = [end * step / _STEPS for step in range(_STEPS + 1)]

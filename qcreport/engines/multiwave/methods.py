@@ -12,7 +12,12 @@ from qcreport.records.text import Digits, Places, Probability, Text, Value
 from qcreport.stats.comparisons import variance_ratio
 from qcreport.stats.distributions import fisher_upper
 
-_SUMMARY = (("rmsep", 3), ("max_abs_error_percent", 3), ("lod_3s", 2), ("sensitivity_ratio", 3))
+_SUMMARY: tuple[tuple[str, type[Digits | Places], int], ...] = (
+    ("rmsep", Digits, 3),
+    ("max_abs_error_percent", Places, 1),
+    ("lod_3s", Digits, 2),
+    ("sensitivity_ratio", Digits, 3),
+)
 
 
 def side_by_side(peers: Sequence[Peer]) -> list[Block]:
@@ -33,9 +38,9 @@ def _column(peer: Peer, figure: str) -> dict[str, Decimal]:
     return {name: value for name, group in groups if isinstance(value := group.figures[figure], Decimal)}
 
 
-def _digits(figures: Mapping[str, FigureValue], name: str, digits: int) -> Value:
+def _shown(figures: Mapping[str, FigureValue], name: str, style: type[Digits | Places], digits: int) -> Value:
     value = figures[name]
-    return Digits(value, digits) if isinstance(value, Decimal) else None
+    return style(value, digits) if isinstance(value, Decimal) else None
 
 
 def _family(peers: Sequence[Peer]) -> Iterator[Block]:
@@ -49,7 +54,7 @@ def _family(peers: Sequence[Peer]) -> Iterator[Block]:
             with_unit(Text("multiwave.methods.limit"), unit),
             "T",
         ],
-        [[peer.title, *(_digits(peer.findings.figures, *figure) for figure in _SUMMARY)] for peer in peers],
+        [[peer.title, *(_shown(peer.findings.figures, *figure) for figure in _SUMMARY)] for peer in peers],
     )
     errors = [_column(peer, "error_percent") for peer in peers]
     yield Listing(

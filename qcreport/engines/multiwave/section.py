@@ -26,6 +26,8 @@ def _uses_signal(inputs: Inputs[Any]) -> bool:
 
 def formulas(inputs: Inputs[Any], weights: Weighting, standards: Standards | None) -> list[Text]:
     names = ["fitted"] if weights.training else []
+    if weights.training and weights.training.coefficient_sds:
+        names.append("coefficient_sd")
     if _uses_signal(inputs):
         names.append("scaled_signal" if weights.coefficients else "signal")
     names += ["line", "lod"] if standards else ["multivariate"]
