@@ -1,7 +1,6 @@
 """How a data file is read: its spectrum, its peaks or its cells, in the file's own units."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import pairwise
@@ -21,7 +20,7 @@ from qcreport.records.findings import Listing
 from qcreport.records.runs import column_letters
 from qcreport.records.spectra import Peak, Spectrum
 from qcreport.records.text import Place, Text, Value
-from qcreport.wording import say
+from qcreport.wording import located, say
 
 _ROWS, _COLUMNS, _CELL = 10, 12, 40
 _PEAKS = 200
@@ -88,7 +87,7 @@ def _with_spectrum(found: Inspection, spectrum: Spectrum) -> Inspection:
     try:
         used = as_absorbance(spectrum)
         gaps = used.gaps
-        notes += [Text("inspect.converted")] * (used is not spectrum)
+        notes += [Text("inspect.converted", unit=spectrum.y_unit)] * (used is not spectrum)
     except Unreadable as fault:
         notes.append(Text("inspect.unusable", cause=fault.text))
     if gaps:
@@ -97,7 +96,11 @@ def _with_spectrum(found: Inspection, spectrum: Spectrum) -> Inspection:
 
 
 def _table(name: str, data: bytes, sheet: str | None) -> Inspection:
-    spectrum = _two_columns(name, data, sheet)
+    spectrum, fault = None, None
+    try:
+        spectrum = _two_columns(name, data, sheet)
+    except Refusal as refusal:
+        fault = refusal.problems[0]
     if spectrum and not is_workbook(data):
         return _with_spectrum(Inspection(name, "text"), spectrum)
     grids = read_grids(name, data)
@@ -107,17 +110,21 @@ def _table(name: str, data: bytes, sheet: str | None) -> Inspection:
         raise Refusal(Text("tables.empty"), Place(name, sheet or ""))
     form = "workbook" if is_workbook(data) else "text"
     found = Inspection(name, form, sheets=sheets, encoding=grids[0].encoding, separator=grids[0].separator)
+    if fault and len(sheets) == 1 and _meant_as_spectrum(sheets[0]):
+        return replace(found, notes=(Text("inspect.no_spectrum", cause=located(fault)),))
     return _with_spectrum(found, spectrum) if spectrum else found
 
 
+def _meant_as_spectrum(sheet: Sheet) -> bool:
+    return sheet.column_count == 2 and any(is_spectral(cells[0]) for cells in sheet.first_rows.values() if cells)
+
+
 def _two_columns(name: str, data: bytes, sheet: str | None) -> Spectrum | None:
-    with suppress(Refusal):
-        spectrum = read_columns(name, data, sheet)
-        one_way = len({(after > before) - (after < before) for before, after in pairwise(spectrum.x)}) == 1
-        unnamed = not spectrum.x_unit and not spectrum.title and len(spectrum.x) >= 5
-        curve = one_way and spectrum.x[0] != spectrum.x[-1] and (unnamed or len(spectrum.x) >= _LONG_CURVE)
-        return spectrum if curve or is_spectral(spectrum.x_unit) else None
-    return None
+    spectrum = read_columns(name, data, sheet)
+    one_way = len({(after > before) - (after < before) for before, after in pairwise(spectrum.x)}) == 1
+    unnamed = not spectrum.x_unit and not spectrum.title and len(spectrum.x) >= 5
+    curve = one_way and spectrum.x[0] != spectrum.x[-1] and (unnamed or len(spectrum.x) >= _LONG_CURVE)
+    return spectrum if curve or is_spectral(spectrum.x_unit) else None
 
 
 def _sheet(grid: Grid) -> Sheet:

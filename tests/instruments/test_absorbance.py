@@ -55,6 +55,8 @@ def test_two_columns_are_read_back(numbers, signs, head, foot, encoding, style):
         "nm;-lg T\n1;0\n2;1\n3;2",
         "nm;Оптическая плотность\n1;0\n2;1\n3;2",
         "1 0\n2 1\n3 2",
+        "1 1e-300\n2 1\n3 2",
+        "%T;nm\n100;1\n10;2\n1;3",
     ],
 )
 def test_transmittance_becomes_absorbance_and_absorbance_stays(text):
@@ -80,6 +82,8 @@ def test_transmittance_becomes_absorbance_and_absorbance_stays(text):
         ("1;2;3\n2;3;4", "exactly two columns"),
         ("400,5,0,12\n401,5,0,13", "exactly two columns"),
         ("1\t987\n2\t1,234", "row 2.*decimals or thousands"),
+        ("nm;A\nNaN;0,1\n2;0,2\n3;0,3", "row 2.*two numbers"),
+        ("1,5\n2,5\n3,5", "one number or two"),
         ("", "No spectrum"),
     ],
 )

@@ -100,3 +100,10 @@ def test_saying_no_imports_nothing_heavy():
     code = "import sys; from qcreport.intake.peaks import read_peaks; read_peaks('a', b'1;2'); print(*sys.modules)"
     ran = subprocess.run([sys.executable, "-c", code], cwd=shipped(), capture_output=True, encoding="utf-8", check=True)
     assert not {"numpy", "scipy"} & set(ran.stdout.split())
+
+
+@pytest.mark.parametrize("end", ["", ";"])
+def test_a_chemstation_report_saved_again_by_a_spreadsheet(end):
+    text = f"1;2,25;  ;0;0;0;Толуол{end}\r\n2;4;VB S;0,2;100;100;Бензол{end}\r\n"
+    (peak,) = read_peaks("a.csv", text.encode("cp1251"))
+    assert (peak.time, peak.area, peak.compound) == (4, 100, "Бензол")

@@ -109,6 +109,12 @@ def test_transmittance_becomes_the_absorbance_that_the_instrument_computed(folde
     assert max(abs(ours - theirs) for ours, theirs in pairs) < 0.001
 
 
+def test_inspect_shows_every_file(each, folder, cli):
+    for name, _, _ in each("", 59):
+        assert cli("inspect", folder / name).status == 0, name
+        assert json.loads(cli("inspect", folder / name, "--json").out)["form"] not in ("text", "workbook"), name
+
+
 def test_every_spectrum_can_go_to_an_engine(each, folder):
     for name, _, facts in each(("jcamp", "opus", "spc"), 43):
         spectrum = read_absorbance(in_folder(folder), Source(file=name, sheet="1"))

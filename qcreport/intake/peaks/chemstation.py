@@ -15,7 +15,9 @@ from qcreport.records.text import Text
 
 FORMAT = "ChemStation CSV"
 # Peak number, retention time, and the integrator's code of how the peak starts and ends, such as "BB S".
-_FIRST_ROW = re.compile(r'\s*"?[0-9]+"?([,;\t])"?[0-9]+[.,]?[0-9]*"?\1(?:" {2,8}"|"?[BVPHMFR][BVPHMF][ A-Z+]{0,6}"?)\1')
+_FIRST_ROW = re.compile(
+    r'\s*"?[0-9]+"?([,;\t])"?[0-9]+[.,]?[0-9]*"?\1(?:"? {2,8}"?|"?[BVPHMFR][BVPHMF][ A-Z+]{0,6}"?)\1'
+)
 _NAME = re.compile(r"(?i)(?:^|[\\/])report[0-9]{2}\.csv$")
 _TIME, _AREA = 1, 4
 _SHARE_TOLERANCE = Decimal("0.01")
@@ -35,6 +37,8 @@ def read(data: bytes) -> list[PeakTable]:
     first = _FIRST_ROW.match(lines[0][1])
     if not first:
         raise unknown
+    if all(line.rstrip().endswith(first[1]) for _, line in lines):  # An empty column, as a spreadsheet may add.
+        lines = [(row, line.rstrip()[:-1]) for row, line in lines]
     rows = {}
     for row, line in lines:
         try:

@@ -6,7 +6,7 @@ from itertools import islice
 
 from qcreport.errors import Refusal
 from qcreport.intake.instruments import MAX_LINES, Unreadable, check_points, curve
-from qcreport.intake.spectra.axes import ordinate_of
+from qcreport.intake.spectra.axes import is_spectral, ordinate_of
 from qcreport.intake.tables.decoding import decode
 from qcreport.intake.tables.grid import Stored, fault_of
 from qcreport.intake.tables.grids import choose_sheet, is_workbook, read_grids
@@ -19,6 +19,7 @@ Row = tuple[int, Sequence[str]]
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}(?:[.,][0-9]{0,30})?|[.,][0-9]{1,30})(?:[Ee](?:-[0-9]|[+-]?0?)[0-9]{1,2})?")
 _OPENS_WITH_NUMBER = re.compile(r"[+−-]?[.,]?[0-9][0-9.,Ee+-]*(?:$|[\s;])")
+_ONE_OR_TWO = re.compile(r"[+-]?[0-9]{1,30},[0-9]{1,30}")
 # The comma is last: "400,5 0,12" has decimal commas, and no other separator leaves "400.5,0.12" in two numbers.
 _SEPARATORS = ("\t", ";", "|", None, ",")
 _LONGEST_PREAMBLE = 500
@@ -47,6 +48,9 @@ def _text_rows(data: bytes) -> Iterator[Row]:
     split = max(
         map(_splitter, _SEPARATORS), key=lambda split: sum(bool(_point(_filled(split(line)))) for line in sample)
     )
+    with_comma = [line.strip() for line in sample if "," in line]
+    if with_comma and all(map(_ONE_OR_TWO.fullmatch, with_comma)):
+        raise Unreadable(Text("instruments.columns.one_or_two", text=with_comma[0]))
     return ((row, split(line)) for row, line in enumerate(lines, 1))
 
 
@@ -114,10 +118,14 @@ def _spectrum(rows: Iterable[Row]) -> Spectrum:
                 raise _not_a_point(below)
     if not x:
         raise Unreadable(Text("instruments.columns.none"))
-    if above and _is_spoilt_point(above[-1][1]):
+    under_header = len(above) > 1 and is_spectral(above[-2][1][0]) and len(above[-2][1]) == len(above[-1][1]) == 2
+    if above and (_is_spoilt_point(above[-1][1]) or (under_header and _value(above[-1][1][1]) is not None)):
         raise _not_a_point(above[-1])
     signs.check()
-    return curve(x, y, *_names([cells for _, cells in above]))
+    first, second, title = _names([cells for _, cells in above])
+    if is_spectral(second) and not is_spectral(first) and ordinate_of(first) in ("absorbance", "transmittance"):
+        return curve(y, x, second, first, title)
+    return curve(x, y, first, second, title)
 
 
 class _Signs:
