@@ -49,8 +49,9 @@ def blocks(
         yield _inseparable(chosen.library, sigma, scale)
     yield Subheading(Text("identification.section.risks"))
     names = ["position", "gap_before", "gap_after", "window", "false_identification", "miss"]
-    yield GroupTable([*names, "optimal_window", "least_risk"] if sigma else names, _caption("risks", scale))
+    yield GroupTable(names, _caption("risks", scale))
     if sigma:
+        yield GroupTable(["optimal_window", "least_risk"], _caption("optimal", scale))
         yield from charts.risks(chosen, sigma)
         yield Paragraph(Text("identification.reading.risks"))
     yield Subheading(Text("identification.section.peaks"))
