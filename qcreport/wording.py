@@ -11,7 +11,7 @@ import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timezone
 from decimal import Decimal
 from functools import cache
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -127,7 +127,12 @@ class Speaker:
             yield Span(self._number(value), style)
         elif isinstance(value, date):
             day = "%d.%m.%Y" if self.language == "ru" else "%Y-%m-%d"
-            yield Span(value.strftime(f"{day} %H:%M %Z" if isinstance(value, datetime) else day).strip(), style)
+            if isinstance(value, datetime):
+                offset = (
+                    value.utcoffset()
+                )  # Not the zone's name, which on Windows is a phrase in the system's language.
+                day += " %H:%M" if offset is None else f" %H:%M {timezone(offset)}"
+            yield Span(value.strftime(day), style)
         else:
             # A comma cannot part numbers that have decimal commas.
             separator = ", " if all(isinstance(item, str | int) for item in value) else "; "

@@ -15,6 +15,15 @@ from qcreport.records.text import Place, Text
 PATIENCE_SECONDS = 300.0
 """A writer may wait behind several others, each of which prints and signs a report while it holds the next number."""
 _BUSY_SECONDS = 5.0
+_LOG_BYTES = 4 * 2**20
+_SETTINGS = (
+    "foreign_keys = ON",
+    "recursive_triggers = ON",
+    # With FULL, a power cut just after a commit can bring a deleted rollback journal back, and undo the commit.
+    "synchronous = EXTRA",
+    "wal_autocheckpoint = 0",  # See `Archive._shorten_log`.
+    f"journal_size_limit = {_LOG_BYTES}",
+)
 _ENVIRONMENT = {
     sqlite3.SQLITE_BUSY: "busy",
     sqlite3.SQLITE_LOCKED: "busy",
@@ -51,6 +60,8 @@ class Archive:
 
     path: Path
     connection: sqlite3.Connection
+    backup: bool = False
+    """A backup is only read: a change would fork the trail, and the copy could no longer be restored."""
 
     def execute(self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] = ()) -> sqlite3.Cursor:
         return self.connection.execute(sql, parameters)
@@ -81,10 +92,31 @@ class Archive:
         if self.connection.in_transaction:
             yield
             return
+        if self.backup:
+            raise Refusal(Text("archive.is_backup"), Place(str(self.path.parent)))
+        self._shorten_log()
         self._lock()
         try:
             yield
             self.execute("COMMIT")
+        finally:
+            self.connection.rollback()
+
+    def _shorten_log(self) -> None:
+        """Moves a long write-ahead log into the file, while holding off other writers.
+
+        Before SQLite 3.51.3 an automatic checkpoint that races with a commit can lose pages (its "WAL-reset bug").
+        The checkpoint on closing the last connection is safe, and is usually the only one needed.
+        """
+        try:
+            if Path(f"{self.path.resolve()}-wal").stat().st_size <= _LOG_BYTES:
+                return
+        except OSError:
+            return
+        self._lock()
+        try:
+            with connected(self.path) as other:  # SQLite makes no checkpoint inside a transaction.
+                other.value("PRAGMA wal_checkpoint(PASSIVE)")
         finally:
             self.connection.rollback()
 
@@ -106,19 +138,20 @@ class Archive:
     def copy_to(self, path: Path) -> None:
         """A consistent copy in one self-contained file, while others go on writing."""
         with connected(path, create=True) as copy:
+            copy.value("PRAGMA locking_mode = EXCLUSIVE")  # Needs no shared memory, which a network share lacks.
             self.connection.backup(copy.connection)
             copy.value("PRAGMA journal_mode = delete")
 
 
 @contextmanager
-def connected(path: Path, *, create: bool = False) -> Iterator[Archive]:
+def connected(path: Path, *, create: bool = False, backup: bool = False) -> Iterator[Archive]:
     """The file as it is, whichever release made it. SQLite's errors in the block become refusals."""
     if not create and not path.is_file():
         raise Damaged(Text("archive.missing"), Place(str(path)))
     try:
         with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)) as connection:
-            for setting in ("foreign_keys = ON", "synchronous = FULL", "recursive_triggers = ON"):
-                connection.execute(f"PRAGMA {setting}")
-            yield Archive(path, connection)
+            for setting in _SETTINGS:
+                connection.execute(f"PRAGMA {setting}").fetchall()
+            yield Archive(path, connection, backup)
     except sqlite3.Error as error:
         raise refusal_for(error, path) from error

@@ -61,9 +61,9 @@ def create(path: Path, actor: str, laboratory: str) -> None:
 
 
 @contextmanager
-def opened(path: Path, actor: str) -> Iterator[Archive]:
+def opened(path: Path, actor: str, *, backup: bool = False) -> Iterator[Archive]:
     """`actor` is named in the trail if the archive has to be migrated."""
-    with connected(path) as archive:
+    with connected(path, backup=backup) as archive:
         if _pending(archive):
             _upgrade(archive, actor)
         yield archive

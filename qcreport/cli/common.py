@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from qcreport.cli.columns import column_widths
 from qcreport.cli.usage import Command, Group
 from qcreport.records.text import Language, Text, Value
 from qcreport.wording import say
@@ -85,21 +86,28 @@ def print_json(content: Any) -> None:
 
 
 def print_table(header: Sequence[Value], rows: Iterable[Sequence[Value]], title: Value = None) -> None:
+    """Where the columns would break numbers and words, each row is printed as a list instead."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text as Literal
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for cell in header:
-        table.add_column(Literal(_shown(cell)), overflow="fold")
-    for row in rows:
-        table.add_row(*(Literal(_shown(cell)) for cell in row))
+    names, *cells = lines = [[_shown(cell) for cell in row] for row in (header, *rows)]
     if title is not None:
         tell(title)
     console = Console()
     if not console.is_terminal:
         console.width = max(console.width, 200)  # A file or a pipe has no edge to wrap at.
+    widths = column_widths(lines, console.width)
+    if widths is None:
+        for row in cells:
+            tell(*(f"{name}: {cell}" if name else cell for name, cell in zip(names, row, strict=False)), "")
+        return
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for name, width in zip(names, widths, strict=True):
+        table.add_column(Literal(name), overflow="fold", max_width=width)
+    for row in cells:
+        table.add_row(*map(Literal, row))
     console.print(table)
     print()
 

@@ -18,6 +18,7 @@ Number = Annotated[str, typer.Argument(metavar="NUMBER", help=words("find.option
 TextArgument = Annotated[list[str] | None, typer.Argument(metavar="[TEXT]", help=words("find.option.text"))]
 Method = Annotated[str | None, typer.Option("--method", metavar="TEXT", help=words("find.option.method"))]
 Analyte = Annotated[str | None, typer.Option("--analyte", metavar="TEXT", help=words("find.option.analyte"))]
+Matrix = Annotated[str | None, typer.Option("--matrix", metavar="TEXT", help=words("find.option.matrix"))]
 Sample = Annotated[str | None, typer.Option("--sample", metavar="TEXT", help=words("find.option.sample"))]
 Instrument = Annotated[str | None, typer.Option("--instrument", metavar="TEXT", help=words("find.option.instrument"))]
 Material = Annotated[

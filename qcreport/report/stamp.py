@@ -27,6 +27,7 @@ def stamp(
     *,
     meaning: Meaning,
     owner: str,
+    role: str,
     serial: str,
     valid_from: date,
     valid_until: date,
@@ -38,6 +39,7 @@ def stamp(
         Text("report.stamp.heading"),
         Text("report.stamp.serial", serial=serial),
         Text("report.stamp.owner", owner=owner),
+        *([Text("report.stamp.role", role=role)] if role else []),
         Text("report.stamp.valid", first=_day(valid_from), last=_day(valid_until)),
         Text(f"report.stamp.{meaning}", moment=signed),
     ]

@@ -35,6 +35,8 @@ class _Ran:
 
 
 def _run(command: Sequence[str], files: Mapping[str, bytes], passphrase: str = "") -> _Ran:
+    if os.name == "nt":  # Windows would look for the program first in the current folder, beside a stranger's PDF.
+        os.environ["NODEFAULTCURRENTDIRECTORYINEXEPATH"] = "1"
     named = {name for argument in command for name in _PLACEHOLDER.findall(argument)}
     try:
         with tempfile.TemporaryDirectory(prefix="qcreport-", ignore_cleanup_errors=True) as folder:

@@ -10,6 +10,7 @@ from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign import fields
 from pyhanko.sign.signers.cms_embedder import PdfCMSEmbedder, SigIOSetup, SigObjSetup
+from pyhanko.sign.signers.constants import ESIC_EXTENSION_1
 from pyhanko.sign.signers.pdf_byterange import SignatureObject
 
 from qcreport.errors import Refusal
@@ -39,6 +40,9 @@ def sign_rendered(
     for name, slot in rendered.slots.items():
         fields.append_signature_field(writer, fields.SigFieldSpec(name, slot.page, slot.box))
     fields.ensure_sig_flags(writer)
+    # PAdES is an extension to PDF 1.7, which the low-level embedder does not declare.
+    writer.ensure_output_version((1, 7))
+    writer.register_extension(ESIC_EXTENSION_1)
     return _signed(writer, meaning, key, stamp, reason, at)
 
 

@@ -12,6 +12,9 @@ from qcreport.records.archive import Change, Event, StoredReport
 from qcreport.records.text import Place, Remark, Text
 from qcreport.workflow.workspace import Workspace
 
+SUMS = "SHA256SUMS"
+"""The list of hashes that makes a folder a backup."""
+
 
 def actor_named(name: str | None = None) -> str:
     """The given name, else that of the system's user."""
@@ -34,7 +37,7 @@ def require_workspace(workspace: Workspace) -> None:
 def open_archive(workspace: Workspace) -> AbstractContextManager[Archive]:
     """Inside it, `with archive.writing():` makes one transaction of several steps."""
     require_workspace(workspace)
-    return schema.opened(workspace.archive_path, actor_named())
+    return schema.opened(workspace.archive_path, actor_named(), backup=(workspace.folder / SUMS).is_file())
 
 
 def archive_warnings(workspace: Workspace) -> list[Remark]:

@@ -4,8 +4,9 @@ import hashlib
 import os
 import secrets
 import shutil
+import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,11 +17,10 @@ from qcreport.intake.files import read_file
 from qcreport.records.archive import Audit, Change
 from qcreport.records.kind import Progress, silent
 from qcreport.records.text import Place, Remark, Text
-from qcreport.workflow.archiving import open_archive, record_change, require_workspace
+from qcreport.workflow.archiving import SUMS, open_archive, record_change, require_workspace
 from qcreport.workflow.auditing import verify_archive
+from qcreport.workflow.outputs import move, sync_folder
 from qcreport.workflow.workspace import Workspace
-
-SUMS = "SHA256SUMS"
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,10 +30,18 @@ class Backup:
     warnings: tuple[Remark, ...] = ()
 
 
+def dated_in(folder: Path) -> Path:
+    """A name for one of many backups in a folder."""
+    return folder / f"qcreport-{events.now():%Y-%m-%d-%H%M%S}"
+
+
 def make_backup(workspace: Workspace, folder: Path, actor: str, progress: Progress = silent) -> Backup:
     """Others may go on working meanwhile."""
     require_workspace(workspace)
-    with connected(workspace.archive_path) as archive, _new_folder(folder, workspace.folder) as copy:
+    with (
+        connected(workspace.archive_path) as archive,
+        _new_folder(folder, workspace.folder, "backup.not_empty") as copy,
+    ):
         schema.applied(archive)
         # The other files go first, so that no checkpoint among them is newer than the copied archive.
         names = _copy(workspace.folder, _other_files(workspace), copy.folder)
@@ -62,9 +70,12 @@ def restore_backup(
 ) -> Audit:
     """Into a new or empty folder. `last_number` is the last one given out since the backup, not to be given again."""
     sums = _sums(folder)
-    if last_number and not reports.NUMBER.fullmatch(last_number := reports.in_full(last_number)):
+    if last_number and not (
+        reports.NUMBER.fullmatch(last_number := reports.in_full(last_number))
+        and reports.parts(last_number)[0] <= events.now().year
+    ):
         raise Refusal(Text("backup.bad_number", number=last_number))
-    with _new_folder(workspace.folder, folder) as copy:
+    with _new_folder(workspace.folder, folder, "backup.restore.not_empty") as copy:
         altered = [name for name, sha256 in sums.items() if not (folder / name).is_file()]
         if not altered:
             progress(Text("backup.copying"), 0, 1)
@@ -75,15 +86,13 @@ def restore_backup(
         if not audit.intact:
             raise Refusal(Text("backup.faulty"), Place(str(folder)))
         with open_archive(copy) as archive:
-            if last_number and reports.parts(last_number)[0] > events.now().year:
-                raise Refusal(Text("backup.bad_number", number=last_number))
             details = {"folder": str(folder.resolve()), "last_number": last_number}
             events.append(archive, Change(reports.RESTORED, actor, reason, details=details))
     return audit
 
 
 @contextmanager
-def _new_folder(folder: Path, source: Path) -> Iterator[Workspace]:
+def _new_folder(folder: Path, source: Path, occupied: str) -> Iterator[Workspace]:
     """A folder that takes its name only when it is whole and on the disk."""
     target = folder.resolve()
     staged = target.parent / f".{secrets.token_hex(8)}.part"
@@ -91,16 +100,18 @@ def _new_folder(folder: Path, source: Path) -> Iterator[Workspace]:
         if target.is_relative_to(source.resolve()):
             raise Refusal(Text("backup.inside", source=str(source)), Place(str(folder)))
         if target.exists() and (not target.is_dir() or any(target.iterdir())):
-            raise Refusal(Text("backup.not_empty"), Place(str(folder)))
+            raise Refusal(Text(occupied), Place(str(folder)))
         staged.mkdir(parents=True)
         yield Workspace(staged)
-        for path in staged.rglob("*"):
-            if path.is_file() and os.access(path, os.W_OK):
-                with path.open("r+b") as stream:
+        for path in (*staged.rglob("*"), staged):
+            if path.is_dir():
+                sync_folder(path)
+            else:
+                with path.open("r+b") as stream:  # Windows flushes only a file that is open for writing.
                     os.fsync(stream.fileno())
         if target.exists():
             target.rmdir()
-        staged.rename(target)
+        move(staged, target)
     except OSError as error:
         raise Refusal(Text("backup.failed", cause=str(error)), Place(str(folder))) from None
     finally:
@@ -118,7 +129,10 @@ def _other_files(workspace: Workspace) -> list[str]:
 def _copy(source: Path, names: Iterable[str], target: Path) -> list[str]:
     for name in (copied := list(names)):
         (target / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(source / name, target / name)  # With its permissions: a key is for its owner alone.
+        shutil.copyfile(source / name, target / name)
+        # A key stays its owner's alone, but a copy from read-only media is writable. FAT has no permissions.
+        with suppress(OSError):
+            (target / name).chmod(stat.S_IMODE((source / name).stat().st_mode) | stat.S_IWUSR)
     return copied
 
 
@@ -130,8 +144,10 @@ def _sha256(path: Path) -> str:
 def _sums(folder: Path) -> dict[str, str]:
     if not (folder / SUMS).is_file():
         raise Refusal(Text("backup.not_a_backup", name=SUMS), Place(str(folder)))
-    lines = (line.partition("  ") for line in read_file(folder / SUMS).decode("utf-8", "surrogateescape").splitlines())
+    lines = (line.partition("  ") for line in os.fsdecode(read_file(folder / SUMS)).splitlines())
     sums = {name: sha256 for sha256, _, name in lines}
-    if not sums or any(not name or Path(name).anchor or ".." in Path(name).parts for name in sums):
+    if Workspace(folder).archive_path.name not in sums or any(
+        not name or Path(name).anchor or ".." in Path(name).parts for name in sums
+    ):
         raise Refusal(Text("backup.altered", names=[SUMS]), Place(str(folder)))
     return sums

@@ -1,8 +1,9 @@
 """What differs between two stored reports: files, description, data, norms, figures and checks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from functools import partial
 from itertools import zip_longest
 from typing import Any, Literal, TypeAlias
 
@@ -15,7 +16,7 @@ from qcreport.records.result import Result
 from qcreport.records.rules import RuleFile
 from qcreport.records.runs import Measurement, Row, Table
 from qcreport.records.text import Text, Value
-from qcreport.wording import worded
+from qcreport.workflow import difference_labels as labels
 from qcreport.workflow.archiving import open_archive, report_in
 from qcreport.workflow.checking import recompute
 from qcreport.workflow.workspace import Workspace
@@ -62,14 +63,14 @@ def diff_reports(workspace: Workspace, first: str, second: str | None = None) ->
     verdict = Difference("verdict", (), Text("diff.section.verdict"), old.verdict, new.verdict)
     found = [verdict] if old.verdict != new.verdict else []
     found += _changed("files", hashes, new_hashes)
+    kinds = {name: each.kind for name, each in (result.experiments | new_result.experiments).items()}
     try:
-        found += _inputs(recompute(bundle), recompute(new_bundle))
+        found += _inputs(recompute(bundle), recompute(new_bundle), kinds)
         complete = True
     except Refusal:
         complete = False
-    kinds = {name: each.kind for name, each in (result.experiments | new_result.experiments).items()}
-    found += _changed("figures", _figures(result), _figures(new_result), kinds)
-    found += _changed("checks", _checks(result), _checks(new_result), kinds)
+    found += _changed("figures", _figures(result), _figures(new_result), partial(labels.of_figure, kinds))
+    found += _changed("checks", _checks(result), _checks(new_result), partial(labels.of_figure, kinds))
     return Diff(old, new, found, complete)
 
 
@@ -86,19 +87,11 @@ def _stored(archive: Archive, report: StoredReport) -> tuple[dict[Path, str], Bu
 
 
 def _changed(
-    section: Section, old: Mapping[Path, Any], new: Mapping[Path, Any], kinds: Mapping[str, str] | None = None
+    section: Section, old: Mapping[Path, Any], new: Mapping[Path, Any], label: Callable[[Path], Value] = list
 ) -> Iterator[Difference]:
     for path in {**old, **new}:
         if old.get(path) != new.get(path):
-            label = _figure_label(path, kinds) if kinds else [part for part in path if part]
-            yield Difference(section, path, label, old.get(path), new.get(path))
-
-
-def _figure_label(path: Path, kinds: Mapping[str, str]) -> Value:
-    experiment, group, figure, *aspect = path
-    key = f"{kinds.get(experiment, 'common')}.figure.{figure}"
-    label: list[Value] = [experiment, group, Text(key) if worded(key) else figure]
-    return [*(part for part in label if part), *(Text(f"diff.aspect.{name}") for name in aspect[-1:])]
+            yield Difference(section, path, label(path), old.get(path), new.get(path))
 
 
 def _figures(result: Result) -> dict[Path, Any]:
@@ -122,16 +115,16 @@ def _checks(result: Result) -> dict[Path, Any]:
     return found
 
 
-def _inputs(old: Outcome, new: Outcome) -> list[Difference]:
+def _inputs(old: Outcome, new: Outcome, kinds: Mapping[str, str]) -> list[Difference]:
     studies = (dict(_flat((), outcome.study.model_dump(mode="json"))) for outcome in (old, new))
-    found = [*_changed("study", next(studies), next(studies))]
+    found = [*_changed("study", next(studies), next(studies), partial(labels.of_study, kinds))]
     for name, experiment in old.experiments.items():
         if name in new.experiments:
             tables, new_tables = experiment.inputs.tables, new.experiments[name].inputs.tables
             for key in tables:
                 if key in new_tables:
-                    found += _rows((name, key), tables[key], new_tables[key])
-    return [*found, *_changed("norms", _norms(old.rules), _norms(new.rules))]
+                    found += _rows((name, key), labels.of_experiment(kinds, name), tables[key], new_tables[key])
+    return [*found, *_changed("norms", _norms(old.rules), _norms(new.rules), labels.of_norm)]
 
 
 def _flat(path: Path, value: Any) -> Iterator[tuple[Path, Any]]:
@@ -162,7 +155,7 @@ def _norms(rules: Mapping[str, RuleFile]) -> dict[Path, Any]:
     return found
 
 
-def _rows(path: Path, old: Table, new: Table) -> Iterator[Difference]:
+def _rows(path: Path, experiment: Value, old: Table, new: Table) -> Iterator[Difference]:
     before, after = (sorted((*table.rows, *table.excluded), key=lambda row: row.line) for table in (old, new))
     was_keys, now_keys = [
         [tuple(_cells(table, row).items()) for row in rows] for table, rows in ((old, before), (new, after))
@@ -179,7 +172,7 @@ def _rows(path: Path, old: Table, new: Table) -> Iterator[Difference]:
                     header: Value = (
                         Text("common.column.excluded") if column == "excluded" else table.headers.get(column, column)
                     )
-                    label: Value = (path[0], table.sheet or table.file, Text("common.place.row", name=line), header)
+                    label: Value = (experiment, table.sheet or table.file, Text("common.place.row", name=line), header)
                     yield Difference(
                         "data", (*path, str(line), column), label, cells.get(column), new_cells.get(column)
                     )

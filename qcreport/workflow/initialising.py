@@ -14,7 +14,7 @@ from qcreport.workflow.archiving import create_archive
 from qcreport.workflow.key_changes import add_key
 from qcreport.workflow.key_sources import NewKey, generated, one_line
 from qcreport.workflow.keys import KnownKey
-from qcreport.workflow.outputs import make_folder, write_file
+from qcreport.workflow.outputs import make_folder, move, write_file
 from qcreport.workflow.workspace import Workspace
 
 MAX_LABORATORY = 1000
@@ -62,7 +62,7 @@ def init_with(
             known = add_key(staging, key, name, role, by=actor)
             # Of two processes at once, the second fails on the keys' folder, before it can replace a file.
             for made, target in zip(_parts(staging), _parts(workspace), strict=True):
-                made.rename(target)
+                move(made, target)
                 undo.callback(_remove, target)
             undo.pop_all()
     except OSError as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 from typing import TypeAlias
 
@@ -10,7 +11,7 @@ from qcreport.archive.database import Archive
 from qcreport.records.archive import Change, File, StoredReport, Subjects
 from qcreport.records.issuance import Issuance, Signatory
 from qcreport.records.outcome import Outcome
-from qcreport.records.text import Language, Remark
+from qcreport.records.text import Language, Remark, Text
 from qcreport.signing.keys import SigningKey
 from qcreport.workflow.archiving import open_archive
 from qcreport.workflow.keys import usable_key
@@ -19,6 +20,7 @@ from qcreport.workflow.report_life import mark_superseded, replaceable, stated
 from qcreport.workflow.signatures import sign_report
 from qcreport.workflow.workspace import Workspace
 
+_CLOCKS_DIFFER = timedelta(minutes=10)
 Also: TypeAlias = Callable[[Archive, StoredReport], None]
 """Further work in the report's transaction. If it raises, nothing is stored."""
 
@@ -57,8 +59,12 @@ def issue_report(
         old = None if supersedes is None else replaceable(archive, supersedes).number
         at = events.now()
         number = reports.next_number(archive, at.year)
-        head = str(events.head(archive))
-        issuance = Issuance(number, at, laboratory, signatories, old, reason if old else None, head)
+        head = events.head(archive)
+        warnings = list(outcome.warnings)
+        if (last := events.get(archive, head.sequence)) and last.at > at + _CLOCKS_DIFFER:
+            # No refusal: it may be the earlier event whose clock was wrong.
+            warnings.append(Remark(Text("issue.clock_behind", now=at, last=last.at)))
+        issuance = Issuance(number, at, laboratory, signatories, old, reason if old else None, str(head))
         printed = render(outcome, workspace, issuance, language)
         pdf = sign_report(printed.rendered, own.meaning, key, printed.language, at)
         change = Change(
@@ -75,7 +81,7 @@ def issue_report(
             mark_superseded(archive, report, change.actor)
         if also:
             also(archive, report)
-    return Issued(report, pdf, warnings=outcome.warnings)
+    return Issued(report, pdf, warnings=tuple(warnings))
 
 
 def subjects_of(outcome: Outcome) -> Subjects:

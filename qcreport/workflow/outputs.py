@@ -1,7 +1,9 @@
 """Writes a file whole or not at all."""
 
 import os
+import re
 import secrets
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,9 +12,36 @@ from typing import BinaryIO
 from qcreport.errors import Refusal
 from qcreport.records.text import Place, Text
 
+WINDOWS = os.name == "nt"
+_BAD_ON_WINDOWS = re.compile(r'[\x00-\x1f<>:"|?*]|^(con|prn|aux|nul|(com|lpt)[1-9¹²³]) *(\.|$)', re.IGNORECASE)
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
+
 
 def _unwritable(path: Path, error: OSError) -> Refusal:
     return Refusal(Text("files.unwritable", cause=error.strerror or str(error)), Place(str(path)))
+
+
+def sync_folder(folder: Path) -> None:
+    """A new name survives a power cut only once its folder is flushed. Windows and some file systems cannot do it."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def move(source: Path, target: Path) -> None:
+    """Renames a file over another, or a folder. On Windows a virus scanner may hold what was just written."""
+    for pause in (*(_PAUSES if WINDOWS else ()), None):
+        try:
+            source.replace(target)
+            break
+        except PermissionError:
+            if pause is None:
+                raise
+            time.sleep(pause)
+    sync_folder(target.parent)
 
 
 @contextmanager
@@ -21,6 +50,8 @@ def replacing(path: Path, keep: Iterable[Path] = ()) -> Iterator[BinaryIO]:
 
     An unwritable path is refused on entry, before the block has done anything. So is a path that is one of `keep`.
     """
+    if WINDOWS and _BAD_ON_WINDOWS.search(path.name):
+        raise Refusal(Text("files.bad_name"), Place(str(path)))
     temporary = path.parent / f".{secrets.token_hex(8)}.part"
     try:
         try:
@@ -34,7 +65,7 @@ def replacing(path: Path, keep: Iterable[Path] = ()) -> Iterator[BinaryIO]:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
-            temporary.replace(path)
+            move(temporary, path)
         except OSError as error:
             raise _unwritable(path, error) from None
     finally:

@@ -34,6 +34,7 @@ def _stamp(slot: Slot, meaning: Meaning, key: SigningKey, language: Language, at
         language,
         meaning=meaning,
         owner=certificate.owner,
+        role=key.role,
         serial=certificate.serial,
         valid_from=certificate.valid_from,
         valid_until=certificate.valid_until,

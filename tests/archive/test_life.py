@@ -107,6 +107,7 @@ def test_diff_shows_the_inputs_norms_and_figures_that_differ(filled, head, told,
     assert [float(limit) for limit in found["norms", "limits.toml", "abs_error", "", "max"]] == [0.5, 0.3]
     assert found["figures", "e", "скважина", "abs_error"] == pytest.approx((0.2, 0.4))
     assert ("figures", "e", "река", "abs_error") not in found
-    assert "10.4" in cli("diff", number(1)).out
+    shown = cli("diff", number(1)).out
+    assert "10.4" in shown and "abs_error" not in shown
     assert "the same inputs" in cli("diff", number(3), number(3)).out
     assert cli("diff", number(3)).status == 2

@@ -59,7 +59,7 @@ def test_pyhankos_own_analysis_allows_the_second_signature(twice, trust):
     assert [(each.intact, each.valid, each.docmdp_ok) for each in statuses] == [(True, True, True)] * 2
 
 
-@pytest.mark.parametrize(("language", "meaning"), [("ru", "Отчёт утверждён"), ("en", "Report approved")])
+@pytest.mark.parametrize(("language", "meaning"), [("ru", "Утверждено"), ("en", "Approved")])
 def test_each_signature_has_a_stamp_and_its_meaning(once, manager, language, meaning):
     pdf = countersign(once, "approved", manager.key, language, now())
     widgets = {each.get_object()["/T"]: each.get_object() for each in PdfReader(BytesIO(pdf)).pages[0]["/Annots"]}

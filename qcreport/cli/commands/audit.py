@@ -20,6 +20,7 @@ from qcreport.cli.common import (
     workspace_at,
 )
 from qcreport.cli.unlocking import KeyOption, unlocked_key
+from qcreport.cli.wildcards import matching
 from qcreport.errors import Refusal
 from qcreport.records.text import Place, Text
 from qcreport.wording import located, say
@@ -39,6 +40,7 @@ def register(app: App) -> None:
         action: Annotated[str | None, typer.Option(metavar="TEXT", help=words("audit.log.action"))] = None,
         method: lookup.Method = None,
         analyte: lookup.Analyte = None,
+        matrix: lookup.Matrix = None,
         sample: lookup.Sample = None,
         instrument: lookup.Instrument = None,
         material: lookup.Material = None,
@@ -63,6 +65,7 @@ def register(app: App) -> None:
             "action": action,
             "method": method,
             "analyte": analyte,
+            "matrix": matrix,
             "sample": sample,
             "instrument": instrument,
             "material": material,
@@ -108,7 +111,7 @@ def register(app: App) -> None:
 
         place = workspace_at(workspace)
         with progress_bar() as progress:
-            found = verify_archive(place, read_witnesses(witness or ()), progress, full=full)
+            found = verify_archive(place, read_witnesses(matching(witness or ())), progress, full=full)
         tell(*map(located, archive_warnings(place)), error=True)
         _print_audit(found, as_json)
         raise typer.Exit(0 if found.intact else 1)
@@ -130,13 +133,15 @@ def register(app: App) -> None:
     @app.command("backup", "backup.about")
     def backup(
         folder: Annotated[Path, typer.Argument(metavar="DIR", help=words("backup.folder"))],
+        dated: Annotated[bool, typer.Option("--dated", help=words("backup.dated"))] = False,
         by: lookup.ByOption = None,
         as_json: JsonOption = False,
         workspace: WorkspaceOption = None,
     ) -> None:
         from qcreport.workflow.archiving import actor_named
-        from qcreport.workflow.backups import make_backup
+        from qcreport.workflow.backups import dated_in, make_backup
 
+        folder = dated_in(folder) if dated else folder
         with progress_bar() as progress:
             made = make_backup(workspace_at(workspace), folder, actor_named(by), progress)
         tell(*map(located, made.warnings), error=True)

@@ -52,6 +52,7 @@ def register(app: App) -> None:
         text: lookup.TextArgument = None,
         method: lookup.Method = None,
         analyte: lookup.Analyte = None,
+        matrix: lookup.Matrix = None,
         verdict: Annotated[VerdictChoice | None, typer.Option(help=words("find.option.verdict"))] = None,
         standing: Annotated[StandingChoice | None, typer.Option(help=words("find.option.standing"))] = None,
         signer: Annotated[str | None, typer.Option(metavar="NAME", help=words("find.option.signer"))] = None,
@@ -72,6 +73,7 @@ def register(app: App) -> None:
         subjects = {
             "method": method,
             "analyte": analyte,
+            "matrix": matrix,
             "verdict": verdict,
             "standing": standing,
             "signer": signer,

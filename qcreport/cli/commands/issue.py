@@ -22,6 +22,7 @@ from qcreport.cli.common import (
 )
 from qcreport.cli.lookup import ByOption, Number
 from qcreport.cli.unlocking import KeyOption, unlocked_key
+from qcreport.cli.wildcards import matching
 from qcreport.errors import Refusal
 from qcreport.records.text import Text
 from qcreport.wording import located, say
@@ -48,7 +49,7 @@ def register(app: App) -> None:
         from qcreport.workflow.report_life import refuse_irreplaceable
         from qcreport.workflow.study_issuing import issue_studies, issue_study
 
-        place = workspace_at(workspace)
+        place, studies = workspace_at(workspace), matching(studies)
         if supersedes is not None:
             if len(studies) > 1:
                 raise Refusal(Text("issue.one_successor"))
@@ -96,7 +97,9 @@ def register(app: App) -> None:
     @app.command("return", "issue.return.about")
     def return_(
         number: Number,
-        comment: Annotated[str, typer.Option(metavar="TEXT", help=words("issue.return.comment"))],
+        comment: Annotated[
+            str, typer.Option("--reason", "--comment", metavar="TEXT", help=words("issue.return.comment"))
+        ],
         by: ByOption = None,
         as_json: JsonOption = False,
         workspace: WorkspaceOption = None,

@@ -79,8 +79,11 @@ def _show(found: "Verification") -> None:
     tell(
         Text("verify.intact", answer=Text("verify.unchecked") if found.integrity == "unchecked" else found.intact),
         Text("verify.trusted", answer=found.trusted),
-        Text("verify.reproduced", answer=found.reproduced),
     )
+    if found.signed_only:
+        tell("", Text("verify.signed_only"))
+        return
+    tell(Text("verify.reproduced", answer=found.reproduced))
     if again.verdict:
         tell(Text("verify.releases", made=one_row(found.made_by), ours=__version__, tolerance=TOLERANCE.relative))
     tell(Text(f"verify.archive.{found.archive}", standing=standing))
@@ -94,4 +97,4 @@ def _show(found: "Verification") -> None:
                 for d in again.differences[:SHOWN_DIFFERENCES]
             ],
         )
-    tell(Text("verify.holds" if found.holds else "verify.signed_only" if found.signed_only else "verify.fails"))
+    tell(Text("verify.holds" if found.holds else "verify.fails"))
