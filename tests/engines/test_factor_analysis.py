@@ -145,6 +145,7 @@ def test_what_the_data_cannot_give_is_refused(outcome_of, message):
 WARNED = {
     "other_count": (table(), {"factors": 2}),
     "weak_keys": (table(), {"factors": 5}),
+    "no_factor": (table([*PURE, STRANGER]), {}),
     "few": (table(NOISY[:6]), {}),
     "negative_loadings": (table([*NOISY, 100 * np.array([-0.2, 0.6, 0.6]) @ PURE]), {}),
     "no_sum": (

@@ -105,3 +105,10 @@ def test_peaks_are_identified_from_a_report_of_each_data_system(checked, write, 
     found = result_of(outcome).experiments["e"]
     assert found.figures["peak_positions"] == [1.5 * scale, 4 * scale]
     assert [group["matched_peaks"] for group in found.groups.values()] == [1, 0, 0]
+
+
+def test_an_instrument_file_in_the_place_of_a_table_is_called_so(checked, write):
+    with pytest.raises(Refusal, match=r"a\.jdx: This is a spectrum file.*column “File”"):
+        checked({"a.jdx": write.jcamp([1, 2, 3])}, kind="factor-analysis", data="a.jdx")
+    with pytest.raises(Refusal, match=r"a\.cdf: This is an instrument's file"):
+        checked({"a.cdf": write.andi([90], [300])}, kind="external-standard", data="a.cdf")

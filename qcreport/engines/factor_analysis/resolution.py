@@ -130,7 +130,9 @@ def doubts(resolution: Resolution, alpha: float) -> Iterator[Text]:
     errors, size = decomposition.errors, len(decomposition.eigenvalues)
     if count != errors.suggested:
         yield Text("factor-analysis.warning.other_count", count=count, suggested=errors.suggested)
-    if (significant := errors.significant(alpha)) not in (None, errors.suggested, count):
+    if (significant := errors.significant(alpha)) == 0:
+        yield Text("factor-analysis.warning.no_factor")
+    elif significant not in (None, errors.suggested, count):
         yield Text("factor-analysis.warning.tests_differ", significant=significant, suggested=errors.suggested)
     if size < 2 * count + 1:
         yield Text("factor-analysis.warning.few", count=count, size=size)

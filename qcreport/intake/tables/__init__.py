@@ -8,7 +8,7 @@ from qcreport.intake.files import Files
 from qcreport.intake.tables.body import runs_of
 from qcreport.intake.tables.grids import choose_sheet, read_grids
 from qcreport.intake.tables.headers import FILE, Vocabulary
-from qcreport.intake.tables.instruments import peak_grid, with_spectra
+from qcreport.intake.tables.instruments import peak_grid, refuse_misplaced, with_spectra
 from qcreport.intake.tables.layout import find_layout
 from qcreport.intake.tables.rows import RowReader
 from qcreport.records.runs import Table, TableSpec
@@ -20,8 +20,12 @@ def read_table(files: Files, source: Source, spec: TableSpec, *, kind: str, unit
     """`kind` names the wording of the headers; contents are converted to `unit`. Refuses all bad cells in one go."""
     name, data = source.file, files(source.file)
     words = Vocabulary(spec, kind, source.columns, Place(name, source.sheet or ""))
-    grid = peak_grid(source, data, spec) or choose_sheet(name, read_grids(name, data, words.knows), source.sheet)
-    layout = find_layout(grid, words, source.header_row, unit)
+    try:
+        grid = peak_grid(source, data, spec) or choose_sheet(name, read_grids(name, data, words.knows), source.sheet)
+        layout = find_layout(grid, words, source.header_row, unit)
+    except Refusal:
+        refuse_misplaced(name, data, spec)
+        raise
     problems: list[Remark] = []
     warnings: list[Remark] = []
     runs = runs_of(layout, problems, warnings)

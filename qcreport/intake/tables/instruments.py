@@ -9,7 +9,7 @@ from qcreport.intake.tables.grid import Grid, Stored
 from qcreport.intake.tables.headers import FILE
 from qcreport.records.runs import Table, TableSpec
 from qcreport.records.study import Source
-from qcreport.records.text import Remark, Text
+from qcreport.records.text import Place, Remark, Text
 
 _PEAK_COLUMNS = ("time", "area", "compound")
 
@@ -29,6 +29,17 @@ def peak_grid(source: Source, data: bytes, spec: TableSpec) -> Grid | None:
         cells = {"time": Stored(peak.time), "area": "" if peak.area is None else Stored(peak.area)}
         rows.append([cells.get(column, peak.compound) for column in wanted])
     return Grid(source.file, source.sheet or "", rows)
+
+
+def refuse_misplaced(name: str, data: bytes, spec: TableSpec) -> None:
+    """For a file that is no table: if an instrument wrote it, says what to give in its place."""
+    from qcreport.intake.peaks import read_peak_file
+    from qcreport.intake.spectra import read_spectra
+
+    if read_spectra(name, data):
+        raise Refusal(Text(f"instruments.misplaced.{'spectrum' if spec.channels else 'other'}"), Place(name))
+    if all(column.name != "time" for column in spec.columns) and read_peak_file(name, data):
+        raise Refusal(Text("instruments.misplaced.other"), Place(name))
 
 
 def with_spectra(table: Table, files: Files) -> Table:
