@@ -18,7 +18,7 @@ _TWIPS = 20
 
 def new_table(word: Word, widths: Sequence[float], lines: Sequence[str] = (), weight: float = 0.5) -> Table:
     """It has no rows yet. `lines` are the sides to rule, by their names in WordprocessingML and in its order."""
-    table = word.add_table(0, len(widths))
+    table: Table = word.add_table(0, len(widths))
     table.autofit = False
     for column, width in zip(table.columns, widths, strict=True):
         column.width = Pt(width)
@@ -32,7 +32,7 @@ def new_table(word: Word, widths: Sequence[float], lines: Sequence[str] = (), we
 
 
 def new_row(table: Table, *settings: str) -> list[_Cell]:
-    row = table.add_row()._tr
+    row = table.add_row()._tr  # type: ignore[no-untyped-call]
     for setting in settings:
         row.get_or_add_trPr().append(element(setting))
     return [_Cell(cell, table) for cell in row.tc_lst]

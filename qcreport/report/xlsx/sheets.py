@@ -13,7 +13,7 @@ from qcreport.report.document import Document
 MAX_ROWS, MAX_COLUMNS, MAX_CELL, MAX_NAME = 1_048_576, 16_384, 32_767, 31
 _A4 = 9
 _LINE, _TALLEST = 15, 405
-_LETTER = 1.25
+_LETTER = 1.15
 """The width of a letter in wrapped text, in digits."""
 _CELL = {"valign": "top", "text_wrap": True, "border": 1, "border_color": "#A6A6A6"}
 _LOOKS: dict[str, dict[str, Any]] = {

@@ -77,5 +77,5 @@ def selftest_overview(outcome: Outcome) -> Overview:
     test = tables.selftest_of(outcome)
     listings = (tables.by_case(outcome), tables.by_basis(test), tables.disagreements(outcome))
     versions = [f"{name} {each}" if name != "system" else each for name, each in test.answers.versions.items()]
-    closing = [versions, Text(f"selftest.conclusion.{outcome.verdict}"), tables.tally(test)]
+    closing: list[Value] = [versions, Text(f"selftest.conclusion.{outcome.verdict}"), tables.tally(test)]
     return Overview(Speaker(user_language()), [*(each for each in listings if each.rows), *closing])
