@@ -147,13 +147,17 @@ class Speaker:
         return numeral(Decimal(number), self.language)
 
     def _filled(self, text: Text, outer: Style) -> Iterator[Span]:
-        style = outer
+        style, last = outer, ""
         for index, token in enumerate(_TOKEN.split(self.overrides.get(text.key) or template(text.key, self.language))):
             if index % 2 == 0:
-                if token:
-                    yield Span(token, style)
+                # The point of an abbreviation, as in the unit "% об.", also ends its sentence.
+                if words := token.removeprefix(".") if last.endswith(".") else token:
+                    yield Span(words, style)
+                last = ""
             elif token.startswith("{"):
-                yield from self._spans(text.args[token[1:-1]], style)
+                for span in self._spans(text.args[token[1:-1]], style):
+                    last = span.text
+                    yield span
             else:
                 style = _OPENING.get(token, outer)
 

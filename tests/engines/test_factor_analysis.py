@@ -5,6 +5,7 @@ import pytest
 
 from qcreport.errors import Refusal
 from qcreport.records.charts import Band, Chart
+from qcreport.records.findings import Listing
 
 KIND = "factor-analysis"
 X = np.arange(1, 81) / 10
@@ -118,6 +119,18 @@ def test_each_isolated_spectrum_is_drawn_over_its_significance(outcome_of):
         significant = np.subtract(highest.upper, highest.lower)[::2] > 0
         assert significant[spectrum > 0.01].all()
         assert significant[spectrum < 1e-6].mean() < 0.1
+
+
+def test_chance_does_not_hide_the_peaks_of_a_long_spectrum(outcome_of):
+    x = np.arange(1, 4001) / 500
+    spectra = SHARES @ compounds(x) + np.random.default_rng(3).normal(0, 2e-5, (12, len(x)))
+    blocks = outcome_of(KIND, table(spectra, x)).experiments["e"].findings.blocks
+    lowest = next(b for b in blocks if isinstance(b, Chart) and b.caption.key.endswith("in_strips")).panels[1].series[0]
+    drawn = np.array(lowest.x)[np.array(lowest.upper) > 0]
+    assert [drawn.min(), drawn.max()] == pytest.approx([0.6, 1.4], abs=0.1)
+    rows = next(b for b in blocks if isinstance(b, Listing) and b.caption.key.endswith("significant")).rows
+    strongest = rows[1][-1].args["names"][0].args
+    assert strongest["low"] < 3 < strongest["high"]
 
 
 REFUSED = {

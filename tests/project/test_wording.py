@@ -4,8 +4,9 @@ import tomllib
 
 import pytest
 
+from qcreport.records.text import Text
 from qcreport.resources import shipped
-from qcreport.wording import placeholders, template, worded
+from qcreport.wording import Speaker, placeholders, template, worded
 
 FILES = sorted(shipped("templates", "wording").glob("*.toml"))
 SOURCES = sorted(shipped("qcreport").rglob("*.py"))
@@ -39,3 +40,9 @@ def test_every_literal_key_is_worded_and_given_its_values():
                     faults.append(f"{path.name}:{node.lineno} {key}")
     assert seen > 300
     assert not faults
+
+
+def test_an_abbreviation_at_the_end_of_a_sentence_has_one_point():
+    speaker = Speaker("ru", {"sentence": "До 100 {unit}. Далее."})
+    assert speaker.plain(Text("sentence", unit="% об.")) == "До 100 % об. Далее."
+    assert speaker.plain(Text("sentence", unit="мг")) == "До 100 мг. Далее."

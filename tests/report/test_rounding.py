@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 
 from qcreport.judging.verdicts import decide
 from qcreport.records.findings import Comparison
+from qcreport.records.kind import Figure
 from qcreport.records.text import Digits, Estimate, Places, Probability, Uncertainty
-from qcreport.report.rounding import Rounding, told_apart
+from qcreport.report.rounding import Rounding, printed, told_apart
 
 
 @pytest.mark.parametrize(
@@ -51,3 +52,14 @@ def test_the_printed_pair_bears_the_verdict_out(limit, steps, place, bound):
         for n in told_apart(comparison, failed)
     )
     assert (value > shown if bound == "max" else value < shown) == failed
+
+
+def test_a_percentage_just_short_of_100_is_not_printed_as_100():
+    found, _ = told_apart(Comparison("explained_percent", 99.99204, 98, "", bound="min"), failed=False)
+    assert found.value == Decimal("99.992")
+
+
+def test_a_result_without_an_interval_ends_where_the_experiments_error_does():
+    found = Figure("found", error="half_width", scatter="rmsep")
+    assert Rounding()(printed(found, 40.00282, {"rmsep": 0.152}), "en") == "40.00"
+    assert Rounding()(printed(found, 40.00282, {"rmsep": 0.152, "half_width": 0.7}), "en") == "40.0"

@@ -12,6 +12,8 @@ from qcreport.records.text import Text
 from qcreport.stats.arrays import Flags, Floats
 
 _PANELS = 6
+_STRIPS = 400
+"""Narrower steps cannot be seen, and the channels that reach a level by chance would blacken the whole band."""
 
 
 def _word(key: str) -> Text:
@@ -57,13 +59,17 @@ def isolated(resolution: Resolution, factor: int, targets: list[Target], axis: A
         series.append(Line(x.tolist(), (target.spectrum / target.spectrum.sum()).tolist(), target.name, "dashed"))
     series.append(Points([float(x[key])], [float(spectrum[key])], _word("key"), "triangle"))
     edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
-    steps = np.repeat(edges, 2)[1:-1].tolist()
+    strips = np.array_split(np.arange(len(x)), min(len(x), _STRIPS))
+    reached = np.array([np.sort(resolution.levels[factor, strip])[(len(strip) - 1) // 2] for strip in strips])
+    steps = [float(edges[at]) for strip in strips for at in (strip[0], strip[-1] + 1)]
     bands: list[Series] = []
     for shade in (1, 2, 3):
-        heights = shade - 1 + np.repeat(resolution.levels[factor] >= shade, 2)
+        heights = shade - 1 + np.repeat(reached >= shade, 2)
         bands.append(Band(steps, [shade - 1] * len(steps), heights.tolist(), shade=shade))
     levels = Axis(_word("level"), ["", *(_word(f"level_{shade}") for shade in (1, 2, 3))])
     caption = Text("factor-analysis.caption.isolated", number=factor + 1, channel=position(x[key]))
+    if len(strips) < len(x):
+        caption = Text("factor-analysis.caption.in_strips", caption=caption, strips=len(strips))
     return Chart(caption, axis, [Panel(Axis(_word("share")), series, 0.58), Panel(levels, bands, 0.38)])
 
 

@@ -89,9 +89,12 @@ def _error_functions(resolution: Resolution, shown: int) -> Listing:
 def _significant(resolution: Resolution) -> Listing:
     x, rows = resolution.mixtures.x, []
     for factor, (key, levels) in enumerate(zip(resolution.keys, resolution.levels, strict=True)):
+        spectrum = resolution.isolated[factor]
+        stretches = charts.runs((levels == len(LEVELS)) & (spectrum > 0))
+        stretches.sort(key=lambda ends: -spectrum[ends[0] : ends[1] + 1].sum())
         spans: list[Value] = [
             position(x[first]) if first == last else _word("span", low=position(x[first]), high=position(x[last]))
-            for first, last in charts.runs((levels == len(LEVELS)) & (resolution.isolated[factor] > 0))
+            for first, last in stretches
         ]
         counts = [int(np.sum(levels > level)) for level in range(len(LEVELS))]
         rows.append([factor + 1, position(x[key]), *counts, some(spans) if spans else None])

@@ -29,7 +29,10 @@ def draw(chart: Chart, speaker: Speaker, width: float) -> shapes.Drawing:
     scales = [
         scale_for(p.y, [v for _, values in e for v in values]) for p, e in zip(chart.panels, extents, strict=True)
     ]
-    y_ticks = [_ticks(scale, max(3, int(height / 20)), speaker) for scale, height in zip(scales, heights, strict=True)]
+    y_ticks = [
+        _ticks(scale, max(3, int(height / (_LINE if scale.axis.categories else 20))), speaker)
+        for scale, height in zip(scales, heights, strict=True)
+    ]
     titles = [_wrapped(_said(p.y.label, speaker), height) for p, height in zip(chart.panels, heights, strict=True)]
     left = max((fonts.width(text, TEXT_SIZE) for ticks in y_ticks for _, text in ticks), default=0)
     left += 10 + 9 * max(map(len, titles))

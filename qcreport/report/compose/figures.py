@@ -105,7 +105,7 @@ class FigureTables:
         plain, entries = self._speaker.plain, []
         for figure in figures:
             short, label = self._short(figure), self._experiment.label(figure.name)
-            if short != label and len(plain(short)) <= _SYMBOL_LENGTH:
+            if plain(short) != plain(label) and len(plain(short)) <= _SYMBOL_LENGTH:
                 meaning = plain(label).removesuffix(" " + plain(short).lstrip("±"))
                 if self._speaker.language == "ru" and meaning[1:2].islower():
                     meaning = meaning[0].lower() + meaning[1:]
