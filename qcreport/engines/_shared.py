@@ -44,7 +44,7 @@ def group_name(name: str) -> Value:
     return Text("common.all") if name == ALL else name
 
 
-def with_unit(label: Value, unit: str) -> Text:
+def with_unit(label: Value, unit: Value) -> Text:
     return Text("common.and_then", first=label, second=unit)
 
 

@@ -20,7 +20,7 @@ from qcreport.records.charts import Axis, Chart, Panel, Points, Rule
 from qcreport.records.findings import Block, Comparison, FigureValue, Findings, Group, GroupTable, Missing
 from qcreport.records.kind import Figure, Inputs, Kind
 from qcreport.records.runs import Column, TableSpec, grouped
-from qcreport.records.text import Digits, Remark, Text
+from qcreport.records.text import Digits, Remark, Text, Value
 from qcreport.stats.distributions import chi_square_upper, student
 from qcreport.stats.summary import ZERO, Summary, mean, summarise
 
@@ -104,7 +104,7 @@ def compute(inputs: Inputs[LabOptions]) -> Findings:
     x = Axis(Text("verification.chart.order"), whole=True)
     for start in range(0, len(panels), _MOST_DRAWN):
         blocks.append(Chart(Text("verification.chart.caption"), x, panels[start : start + _MOST_DRAWN]))
-    given_values = {"confidence": inputs.confidence, "factor": inputs.options.lab_factor}
+    given_values: dict[str, Value] = {"confidence": inputs.confidence, "factor": inputs.options.lab_factor}
     formulas = [Text(f"verification.formula.{name}", **given_values) for name in ("sd", "bias")]
     return Findings(groups=groups, formulas=formulas, blocks=blocks, warnings=warnings, comparisons=comparisons)
 

@@ -1,6 +1,7 @@
 """Extracts of the audit trail, oldest event first: a workbook, or a signed PDF that is also a witness."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
@@ -58,9 +59,14 @@ def write_signed(
 
 
 def signed_extract(
-    workspace: Workspace, query: Query, key: "SigningKey", language: Language | None = None, progress: Progress = silent
+    workspace: Workspace,
+    query: Query,
+    key: "SigningKey",
+    language: Language | None = None,
+    progress: Progress = silent,
+    also: Sequence[int] = (),
 ) -> tuple[bytes, int]:
-    """The PDF and the number of its events. Refuses an archive that fails verification."""
+    """The PDF and the number of its events, those in `also` among them. Refuses an archive that fails verification."""
     from qcreport.workflow.checkpoints import verified_head
     from qcreport.workflow.keys import usable_key
     from qcreport.workflow.printing import render_statement
@@ -69,7 +75,7 @@ def signed_extract(
 
     language = language or user_language()
     with open_archive(workspace) as archive, archive.reading():
-        sequences, head = _chosen(archive, query, MAX_IN_PDF), events.head(archive)
+        sequences, head = sorted({*_chosen(archive, query, MAX_IN_PDF), *also}), events.head(archive)
         rows = [event_lines.line(event) for sequence in sequences if (event := events.get(archive, sequence))]
     verified_head(workspace, progress)
     usable_key(workspace, key.name)

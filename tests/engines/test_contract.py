@@ -21,7 +21,7 @@ from qcreport.workflow.results import result_of
 from qcreport.workflow.sources import check_study
 from qcreport.workflow.workspace import Workspace
 
-ORDERED = {"comparison", "chart"}
+ORDERED = {"comparison", "chart", "period"}
 pytestmark = pytest.mark.parametrize("kind", KINDS.values(), ids=list(KINDS))
 
 

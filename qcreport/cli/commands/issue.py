@@ -65,7 +65,7 @@ def register(app: App) -> None:
             if as_json:
                 print_json(_as_json(studies[0], issued))
             else:
-                _tell_issued(issued)
+                tell_issued(issued)
             return
         told: list[dict[str, Any]] = []
         try:
@@ -133,7 +133,7 @@ def _as_json(study: Path, result: "Issued | Refusal") -> dict[str, Any]:
     return {**asdict(result.report), "study": str(study), "path": path, "warnings": warnings}
 
 
-def _tell_issued(issued: "Issued") -> None:
+def tell_issued(issued: "Issued") -> None:
     report = issued.report
     tell(*map(located, issued.warnings), error=True)
     current = report.standing == "current"

@@ -28,6 +28,9 @@ class Lines:
     def lower(self, line: Decimal) -> Decimal:
         return 2 * self.centre - line
 
+    def level_with(self, other: "Lines") -> bool:
+        return self is other or (self.centre, self.warning, self.action) == (other.centre, other.warning, other.action)
+
 
 @dataclass(slots=True)
 class Mark:

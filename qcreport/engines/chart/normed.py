@@ -1,6 +1,7 @@
 """Charts whose lines come from the laboratory's indicators: error, repeatability and intermediate precision."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from typing import Literal, TypeAlias
@@ -26,10 +27,15 @@ _ACTION = Decimal("1.5")
 _ONE = Decimal(1)
 
 
-def _lines(chart: Normed, units: Units, own: Indicators, content: Decimal, n: int) -> tuple[Lines | Missing, Decimal]:
+def _lines(
+    chart: Normed, units: Units, own: Indicators, content: Decimal, n: int, spike: tuple[Decimal, Decimal] | None
+) -> tuple[Lines | Missing, Decimal]:
     """With the divisor that turns a point into the chart's units; zero if there is none."""
     found = own.strictest(NORM_OF[chart], content)
-    divisor = _ONE if units == "absolute" else abs(content) / 100
+    divisor = _ONE if units == "absolute" else abs(spike[1] if spike else content) / 100
+    if spike and not isinstance(found, Missing):
+        other = own.strictest("error", spike[0])
+        found = other if isinstance(other, Missing) else replace(found, value=(found.value**2 + other.value**2).sqrt())
     if isinstance(found, Missing):
         return found, ZERO if units == "reduced" else divisor
     divisor = found.value if units == "reduced" else divisor
@@ -56,6 +62,8 @@ def normed_marks(
         if not run.values:
             return CENSORED
         centre, reference = run.mean, run.reference
+        if chart == "error" and run.spike:
+            return centre - run.spike[0] - run.spike[1], centre, 0
         if chart == "error":
             return NO_REFERENCE if reference is None else (centre - reference, reference, 0)
         if chart == "repeatability":
@@ -72,7 +80,8 @@ def normed_marks(
         if isinstance(found, Missing):
             marks.append(Mark(run, found, found))
             continue
-        lines, divisor = lines_at(chart, units, indicators_for(run), found[1], found[2])
+        spike = run.spike if chart == "error" else None
+        lines, divisor = lines_at(chart, units, indicators_for(run), found[1], found[2], spike)
         no_point = lines if isinstance(lines, Missing) else OF_ZERO
         marks.append(Mark(run, trusted(found[0] / divisor) if divisor else no_point, lines))
     mark_signals(marks)

@@ -21,6 +21,8 @@ class Run:
     values: Sequence[Decimal]
     """Empty when a result is censored."""
     row: Row | None = None
+    spike: tuple[Decimal, Decimal] | None = None
+    """The sample's own content and what was added to it, when the values are those of a spiked sample."""
 
     @property
     def mean(self) -> Decimal:

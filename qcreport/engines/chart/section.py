@@ -37,7 +37,7 @@ def _steps(
 def _lines(marks: Sequence[Mark]) -> Iterator[Line]:
     placed: list[tuple[int, Lines]] = []
     for position, mark in enumerate(marks):
-        if isinstance(mark.lines, Lines) and (not placed or mark.lines is not placed[-1][1]):
+        if isinstance(mark.lines, Lines) and (not placed or not mark.lines.level_with(placed[-1][1])):
             placed.append((position, mark.lines))
     if not placed:
         return
@@ -107,7 +107,7 @@ def _episodes(marks: Sequence[Mark]) -> list[tuple[int, list[Mark]]]:
     return episodes
 
 
-def _span(first: Value, last: Value) -> Value:
+def span(first: Value, last: Value) -> Value:
     return first if first == last else Text("chart.span", first=first, last=last)
 
 
@@ -129,8 +129,8 @@ def signals_in_words(marks: Sequence[Mark]) -> Iterator[Block]:
     dated = any(members[0].run.day for _, members in episodes)
     rows = [
         [
-            _span(members[0].run.name, members[-1].run.name),
-            *([_span(members[0].run.day, members[-1].run.day)] if dated else []),
+            span(members[0].run.name, members[-1].run.name),
+            *([span(members[0].run.day, members[-1].run.day)] if dated else []),
             rule,
             meaning(rule, of_range=lines.upper_only),
         ]
@@ -140,32 +140,34 @@ def signals_in_words(marks: Sequence[Mark]) -> Iterator[Block]:
     yield Listing(Text("chart.caption.signals"), [*header, Text("chart.head.rule"), Text("chart.head.meaning")], rows)
 
 
-def checks(marks: Sequence[Mark], prefix: str = "") -> Iterator[Comparison]:
-    """The counts of signals, and a check of its own for each run that fails or cannot be judged.
+def _source(marks: Sequence[Mark]) -> Value:
+    stated = {id(mark.lines.source): mark.lines.source for mark in marks if isinstance(mark.lines, Lines)}
+    sources = list({repr(source): source for source in stated.values()}.values())
+    return sources[0] if len(sources) == 1 else sources or Text("control.source.norms")
 
-    They are of the figures `action_count`, `warning_count` and `point`, each with the prefix.
-    """
-    usable = judged(marks)
-    fallback = Text("control.source.norms")
-    sources = list(
-        {repr(source): source for source in {id(s.source): s.source for _, _, s in usable}.values()}.values()
-    )
-    source = sources[0] if len(sources) == 1 else sources or fallback
-    action, warning = counts(marks)
+
+def count_checks(marks: Sequence[Mark], prefix: str = "") -> Iterator[Comparison]:
+    """Of the figures `action_count` and `warning_count`, each with the prefix."""
+    source, (action, warning) = _source(marks), counts(marks)
     yield Comparison(f"{prefix}action_count", action, 0, source, advice=Text("chart.advice.action"))
-    if usable and usable[0][2].warning is not None:
+    if any(not mark.gap and isinstance(mark.lines, Lines) and mark.lines.warning is not None for mark in marks):
         advice = Text("chart.advice.warning")
         yield Comparison(f"{prefix}warning_count", warning, 0, source, severity="warning", advice=advice)
+
+
+def checks(marks: Sequence[Mark]) -> Iterator[Comparison]:
+    """The counts of signals, and a check of its own for each run that fails or cannot be judged."""
+    usable, source = judged(marks), _source(marks)
+    yield from count_checks(marks)
     for mark, point, lines in usable:
         if 1 in mark.signals:
-            figure, name = f"{prefix}point", mark.run.name
             if point < lines.centre and lines.centre:
-                yield Comparison(figure, point, lines.lower(lines.action), lines.source, name, "min")
+                yield Comparison("point", point, lines.lower(lines.action), lines.source, mark.run.name, "min")
             else:
-                yield Comparison(figure, point, lines.action, lines.source, name, magnitude=not lines.centre)
+                yield Comparison("point", point, lines.action, lines.source, mark.run.name, magnitude=not lines.centre)
     for mark in marks if 0 < len(usable) < len(marks) else ():
         if (gap := mark.gap) and not gap.by_design:
-            yield Comparison(f"{prefix}point", mark.point, gap, source, mark.run.name)
+            yield Comparison("point", mark.point, gap, source, mark.run.name)
 
 
 def counts(marks: Sequence[Mark]) -> tuple[int, int] | tuple[Missing, Missing]:

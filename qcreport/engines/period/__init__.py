@@ -1,0 +1,57 @@
+"""A period of internal quality control: three charts, their signals and actions, and the indicators estimated anew."""
+
+from qcreport.engines.period.analysis import PeriodOptions, compute
+from qcreport.engines.period.charts import CHARTS
+from qcreport.engines.period.levels import FIGURES
+from qcreport.records.kind import Figure, Kind
+from qcreport.records.runs import Column, TableSpec
+
+_RUNS = TableSpec(
+    (
+        Column("run", "text"),
+        Column("date", "date"),
+        Column("sample", "text", required=False, blank=True),
+        *(Column(name, required=False, blank=True, in_unit=True) for name in ("reference", "original", "added")),
+        Column("value", in_unit=True, replicates=True, censored=True),
+    )
+)
+_SIGNED = (Column("date", "date", required=False, blank=True), Column("by", "text", required=False, blank=True))
+
+KIND = Kind(
+    name="period",
+    options=PeriodOptions,
+    tables={
+        "data": _RUNS,
+        "previous": _RUNS,
+        "earlier": _RUNS,
+        "limits": TableSpec(
+            (
+                Column("rules", "text", blank=True),
+                Column("since", "date", required=False, blank=True),
+                Column("lab_factor", required=False, blank=True),
+                Column("reason", "text", required=False, blank=True),
+            )
+        ),
+        "actions": TableSpec(
+            (
+                Column("first", "text"),
+                Column("last", "text"),
+                Column("cause", "text"),
+                Column("action", "text"),
+                *_SIGNED,
+            )
+        ),
+        "corrections": TableSpec((*(Column(name, "text") for name in ("run", "before", "after", "reason")), *_SIGNED)),
+    },
+    compute=compute,
+    figures=(
+        Figure("run_count", style="count"),
+        *(Figure(f"{chart}_{line}_count", style="count") for chart in CHARTS for line in ("action", "warning")),
+        Figure("unassessed_count", style="count"),
+        Figure("unanswered_count", style="count"),
+        Figure("signals", many=True),
+    ),
+    group_figures=FIGURES,
+    group="level",
+    outline="control",
+)

@@ -1,0 +1,145 @@
+"""The indicators that each control sample shows in a period, and whether they differ from the period before."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from qcreport.engines._estimates import LevelEstimate, estimate
+from qcreport.engines._limits import Indicators
+from qcreport.engines._shared import CENSORED, NO_SPREAD, cell, figures_of_test, known, too_few, with_unit
+from qcreport.engines.chart.runs import Run
+from qcreport.records.findings import Block, FigureValue, Group, GroupTable, Listing, Missing, Paragraph, Subheading
+from qcreport.records.kind import Figure
+from qcreport.records.rules import NormName
+from qcreport.records.text import Digits, Remark, Text, Value
+from qcreport.stats.comparisons import pooled_t, variance_ratio, welch_t
+
+USUAL_RUNS = 20
+NEW_LOT = Decimal("0.1")
+"""A control sample within this share of an earlier one's value is taken as its successor."""
+_NO_PREVIOUS = Missing(Text("period.missing.no_previous"), by_design=True)
+_NO_REPLICATES = Missing(Text("period.missing.no_replicates"), by_design=True)
+_NOW = (
+    Figure("series_count", style="count"),
+    Figure("bias", "content", digits=2, signed=True),
+    Figure("bias_sd", "content", digits=2),
+    Figure("bias_significant", style="flag"),
+    Figure("repeatability_sd", "content", digits=2),
+    Figure("reproducibility_sd", "content", digits=2),
+    Figure("error_bound", "content", "uncertainty"),
+)
+_BEFORE = (
+    Figure("previous_reference", "content", "typed"),
+    Figure("previous_count", style="count"),
+    Figure("previous_bias", "content", digits=2, signed=True),
+    Figure("previous_sd", "content", digits=2),
+)
+_TESTS = (
+    Figure("f", digits=3),
+    Figure("f_p", style="probability"),
+    Figure("t", digits=3, signed=True),
+    Figure("t_p", style="probability"),
+)
+FIGURES = (Figure("reference", "content", "typed"), *_NOW, *_BEFORE, *_TESTS)
+_NORM_OF: dict[str, NormName] = {
+    "repeatability_sd": "repeatability_sd",
+    "reproducibility_sd": "reproducibility_sd",
+    "error_bound": "error",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Levels:
+    groups: Mapping[str, Group]
+    blocks: Sequence[Block]
+    warnings: Sequence[Remark]
+
+
+def _by_reference(runs: Sequence[Run]) -> dict[Decimal, list[Run]]:
+    found: dict[Decimal, list[Run]] = {}
+    for run in runs:
+        if run.reference is not None:
+            found.setdefault(run.reference, []).append(run)
+    return {reference: its for reference, its in sorted(found.items()) if len(its) > 1}
+
+
+def _estimated(runs: Sequence[Run], reference: Decimal, confidence: float) -> LevelEstimate | None:
+    return estimate([run.values for run in runs], reference, confidence) if all(run.values for run in runs) else None
+
+
+def _compared(now: LevelEstimate, before: LevelEstimate, alpha: float) -> dict[str, FigureValue]:
+    """Student's test, or Welch's where Fisher's finds the variances unequal."""
+    a, b = now.deviations, before.deviations
+    f = variance_ratio(a.variance, a.n - 1, b.variance, b.n - 1)
+    t = pooled_t(a, b) if f and f.p >= alpha else welch_t(a, b)
+    told: dict[str, FigureValue] = {"previous_count": b.n, "previous_bias": b.mean, "previous_sd": b.sd}
+    return told | figures_of_test("f", "f_p", f) | figures_of_test("t", "t_p", t)
+
+
+def _figures(
+    reference: Decimal, runs: Sequence[Run], previous: Mapping[Decimal, Sequence[Run]], confidence: float
+) -> dict[str, FigureValue]:
+    figures: dict[str, FigureValue] = {figure.name: CENSORED for figure in FIGURES}
+    figures |= {"reference": reference, "series_count": len(runs)}
+    nearest = min(previous, key=lambda other: abs(other - reference), default=None)
+    if nearest is not None and abs(nearest - reference) > NEW_LOT * reference:
+        nearest = None
+    if nearest is None:
+        figures |= {figure.name: _NO_PREVIOUS for figure in (*_BEFORE, *_TESTS)}
+    if now := _estimated(runs, reference, confidence):
+        figures |= {
+            "bias": now.deviations.mean,
+            "bias_sd": now.error.bias_sd,
+            "bias_significant": now.error.significant,
+            "repeatability_sd": known(now.repeatability_sd, _NO_REPLICATES),
+            "reproducibility_sd": now.deviations.sd,
+            "error_bound": now.error.bound if now.deviations.squares else NO_SPREAD,
+        }
+        if nearest is not None and (before := _estimated(previous[nearest], nearest, confidence)):
+            figures |= {"previous_reference": nearest, **_compared(now, before, 1 - confidence)}
+    return figures
+
+
+def _against_limits(groups: Mapping[str, Group], own: Indicators, unit: str) -> Listing:
+    rows: list[list[Value]] = []
+    for group in groups.values():
+        for figure, norm in _NORM_OF.items():
+            found = group.figures[figure]
+            if isinstance(found, Decimal) and group.content is not None:
+                held = cell(own.strictest(norm, group.content))
+                sizes = (Digits(held.value, 3), Digits(found / held.value, 2)) if held else (None, None)
+                rows.append([group.content, Text(f"period.figure.{figure}"), Digits(found, 3), *sizes])
+    heads = [with_unit(Text(f"period.head.{name}"), unit) for name in ("estimated", "in_force")]
+    header = [with_unit(Text("period.figure.reference"), unit), Text("report.head.characteristic"), *heads]
+    return Listing(Text("period.caption.in_force"), [*header, Text("period.head.ratio")], rows)
+
+
+def _conclusions(group: Group, alpha: float) -> Iterator[tuple[bool, Text]]:
+    """Each with whether it calls for attention."""
+    figures, level = group.figures, group.content
+    f_p, t_p, sd, before = (figures[name] for name in ("f_p", "t_p", "reproducibility_sd", "previous_sd"))
+    if isinstance(f_p, float) and isinstance(sd, Decimal) and isinstance(before, Decimal):
+        change = "same" if f_p >= alpha else "wider" if sd > before else "narrower"
+        yield change == "wider", Text(f"period.spread.{change}", level=level)
+    if isinstance(t_p, float):
+        yield t_p < alpha, Text("period.bias.moved" if t_p < alpha else "period.bias.same", level=level)
+
+
+def levels(runs: Sequence[Run], previous: Sequence[Run], own: Indicators, unit: str, confidence: float) -> Levels:
+    """`own` are the indicators in force at the period's end. Runs with signals count like any other."""
+    before, now = _by_reference(previous), _by_reference(runs)
+    groups = {str(level): Group(_figures(at, now[at], before, confidence), at) for level, at in enumerate(now, 1)}
+    blocks: list[Block] = [Subheading(Text("period.section.estimates"))]
+    if not groups:
+        return Levels({}, [*blocks, Paragraph(Text("period.no_estimates", reason=too_few(2).reason))], [])
+    blocks += [GroupTable(["reference", *(figure.name for figure in _NOW)], Text("period.caption.estimates"))]
+    blocks += [_against_limits(groups, own, unit), Subheading(Text("period.section.comparison"))]
+    warnings = []
+    if short := [at for at, its in now.items() if len(its) < USUAL_RUNS]:
+        warnings.append(Remark(Text("period.warning.few_runs", levels=short[:20], usual=USUAL_RUNS)))
+    told = [each for group in groups.values() for each in _conclusions(group, 1 - confidence)]
+    if told:
+        for caption, shown in (("previous", _BEFORE), ("comparison", _TESTS)):
+            blocks.append(GroupTable([figure.name for figure in shown], Text(f"period.caption.{caption}")))
+    blocks += [Paragraph(text) for _, text in told] or [Paragraph(Text("period.no_comparison"))]
+    return Levels(groups, blocks, [*warnings, *(Remark(text) for grave, text in told if grave)])

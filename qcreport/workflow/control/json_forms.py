@@ -1,0 +1,104 @@
+"""The register and the journal as plain JSON, the same for the command line and the web.
+
+Typed figures stay text, with their digits; computed ones are numbers; messages are in the given or the user's language.
+"""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from decimal import Decimal
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from qcreport.records.journal import JournalView, Judged, Point, Reading, Receipt, Signal
+from qcreport.records.register import Adopted, Due, Method, MethodCard
+from qcreport.records.text import Language, Remark, Text
+from qcreport.wording import located, say
+
+Json = dict[str, Any]
+
+
+def _plain(content: Json) -> Json:
+    plain: Json = to_jsonable_python(content)
+    return plain
+
+
+def _said(text: Text | None, language: Language | None) -> str | None:
+    return say(text, language) if text else None
+
+
+def _real(number: Decimal | None) -> float | None:
+    return None if number is None else float(number)
+
+
+def warnings_json(warnings: Iterable[Remark], language: Language | None = None) -> list[str]:
+    return [say(located(warning), language) for warning in warnings]
+
+
+def _reading(reading: Reading) -> Json:
+    return {name: value or None for name, value in reading._asdict().items()}
+
+
+def _point(point: Point, language: Language | None) -> Json:
+    numbers = {name: _real(getattr(point, name)) for name in ("value", "warning", "action")}
+    return {**numbers, "signals": list(point.signals), "reason": _said(point.reason, language)}
+
+
+def entry_json(judged: Judged, language: Language | None = None) -> Json:
+    entry = judged.entry
+    corrections = [
+        {"before": _reading(it.before), "after": _reading(it.after), "by": it.by, "at": it.at, "reason": it.reason}
+        for it in entry.corrections
+    ]
+    told = {"number": entry.number, **_reading(entry.reading), "by": entry.by, "at": entry.at, "state": judged.state}
+    points = {point.chart: _point(point, language) for point in judged.points}
+    advice = _said(judged.advice, language)
+    return _plain({**told, "points": points, "advice": advice, "corrections": corrections, "actions": judged.actions})
+
+
+def signal_json(signal: Signal, language: Language | None = None) -> Json:
+    told = {name: getattr(signal, name) for name in Signal.__slots__}
+    return _plain({**told, "meanings": [say(text, language) for text in signal.meanings]})
+
+
+def receipt_json(receipt: Receipt, language: Language | None = None) -> Json:
+    return {
+        "method": receipt.method,
+        "added": [entry_json(each, language) for each in receipt.added],
+        "corrected": [entry_json(each, language) for each in receipt.corrected],
+        "duplicates": list(receipt.duplicates),
+        "signals": [signal_json(each, language) for each in receipt.signals],
+        "warnings": warnings_json(receipt.warnings, language),
+    }
+
+
+def method_json(method: Method) -> Json:
+    limits = [{**asdict(each), "lab_factor": float(each.lab_factor)} for each in method.limits]
+    return _plain({**method.particulars.model_dump(), "limits": limits})
+
+
+def card_json(card: MethodCard) -> Json:
+    names = ("sequence", "at", "actor", "action", "reason", "report")
+    history = [{name: getattr(event, name) for name in names} for event in card.method.history]
+    return _plain({**method_json(card.method), "terms": card.terms, "reports": card.reports, "history": history})
+
+
+def due_json(due: Due, language: Language | None = None) -> Json:
+    return _plain({**{name: getattr(due, name) for name in Due.__slots__}, "text": say(due.text, language)})
+
+
+def view_json(view: JournalView, language: Language | None = None) -> Json:
+    return {
+        "method": view.method.name,
+        "unit": view.method.particulars.unit,
+        "count": view.count,
+        "entries": [entry_json(each, language) for each in view.entries],
+        "signals": [signal_json(each, language) for each in view.signals],
+    }
+
+
+def adopted_json(adopted: Adopted, language: Language | None = None) -> Json:
+    told = {"method": adopted.method.name, "report": adopted.report, "since": adopted.since, "stored": adopted.stored}
+    indicators = adopted.indicators.model_dump(mode="json", by_alias=True, exclude_none=True)
+    warnings = warnings_json(adopted.warnings, language)
+    return _plain({**told, "path": adopted.path, "indicators": indicators, "warnings": warnings})

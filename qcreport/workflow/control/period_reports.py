@@ -1,0 +1,43 @@
+"""The outcome of a method's control over a period, which is printed and issued as any study's."""
+
+from datetime import date
+
+from qcreport.errors import Refusal
+from qcreport.records.kind import Progress, silent
+from qcreport.records.outcome import Outcome
+from qcreport.records.text import Language, Text
+from qcreport.wording import user_language
+from qcreport.workflow.archiving import open_archive
+from qcreport.workflow.control.lookup import Shelf, method_in, today
+from qcreport.workflow.control.period_study import Period, period_study, start_of_previous
+from qcreport.workflow.control.viewing import refuse_reversed
+from qcreport.workflow.sources import check_study
+from qcreport.workflow.workspace import Workspace
+
+_FIRST_DAY = date(1900, 1, 1)
+
+
+def check_period(
+    workspace: Workspace,
+    method: str,
+    since: date,
+    until: date,
+    *,
+    analyte: str | None = None,
+    previous_since: date | None = None,
+    language: Language | None = None,
+    progress: Progress = silent,
+) -> Outcome:
+    """Stores nothing. Both days count; the period before ends where this one begins, and is as long unless told."""
+    refuse_reversed(since, until)
+    if until > today():
+        raise Refusal(Text("journal.report.unfinished", day=until))
+    if since < _FIRST_DAY:
+        raise Refusal(Text("find.bad_date", text=since.isoformat()))
+    if previous_since and previous_since >= since:
+        raise Refusal(Text("journal.report.previous_later", day=previous_since, since=since))
+    period = Period(since, until, previous_since or start_of_previous(since, until))
+    with open_archive(workspace) as archive, archive.reading():
+        shelf = Shelf(archive, workspace, method_in(archive, method))
+        study, files = period_study(shelf, period, analyte, language or user_language())
+    return check_study(study, workspace, files, progress)
