@@ -21,7 +21,7 @@ from qcreport.stats.summary import decimal
 from qcreport.wording import NOTHING, TYPED_DIGITS, numeral
 
 _WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
-_SMALLEST_P = Decimal("0.0001")
+SMALLEST_P = Decimal("0.0001")
 _MOST_DIGITS = 31
 
 
@@ -67,9 +67,7 @@ class Rounding:
             case Uncertainty():
                 value = to_place(value, self.place_of(printed.value)) if value else Decimal(0)
             case Probability():
-                return (
-                    f"< {numeral(_SMALLEST_P, language)}" if value < _SMALLEST_P else self(Digits(value, 2), language)
-                )
+                return f"< {numeral(SMALLEST_P, language)}" if value < SMALLEST_P else self(Digits(value, 2), language)
             case Estimate(error=error, interval=interval):
                 spread = decimal(error)
                 if not (spread and spread.is_finite()):

@@ -33,6 +33,7 @@ class Writer:
         self.rich = speaker.rich
         self.parts: list[Part] = []
         self._counts: Counter[str] = Counter()
+        self._printed: dict[object, tuple[Listing, int]] = {}
 
     def _next(self, what: str) -> int:
         self._counts[what] += 1
@@ -69,6 +70,15 @@ class Writer:
 
     def chart(self, chart: Chart) -> None:
         self.add(Picture(self.rich(Text("report.picture", number=self._next("picture"), caption=chart.caption)), chart))
+
+    def table_once(self, origin: object, listing: Listing, notes: Sequence[Value], *, whole: bool) -> None:
+        """Refers back when the same rows from the same origin have been printed already."""
+        earlier, number = self._printed.get(origin, (None, 0))
+        if earlier and (earlier.header, earlier.rows) == (listing.header, listing.rows):
+            self.paragraph(Text("report.see_table", caption=listing.caption, number=number))
+        else:
+            self.table(listing, notes=notes, whole=whole)
+            self._printed[origin] = listing, self._counts["table"]
 
     def table(
         self, listing: Listing, flagged: Iterable[int] = (), notes: Sequence[Value] = (), *, whole: bool = False

@@ -49,11 +49,11 @@ def make_demo(folder: Path, language: Language, passphrase: str, progress: Progr
         if lexists(path):
             raise Refusal(Text("demo.in_the_way", name=path.name), Place(str(folder)))
 
-    def words(key: str) -> str:
+    def named(key: str) -> str:
         return say(Text(f"demo.{key}"), language)
 
-    first = init(workspace, words("laboratory"), words("manager"), words("manager_role"), passphrase)
-    second = create_key(workspace, words("analyst"), words("analyst_role"), passphrase, by=words("manager"))
+    first = init(workspace, named("laboratory"), named("manager"), named("manager_role"), passphrase)
+    second = create_key(workspace, named("analyst"), named("analyst_role"), passphrase, by=named("manager"))
     manager, analyst = (unlock(workspace, key.name, passphrase) for key in (first, second))
     shown = []
     for done, example in enumerate(shipped):

@@ -370,3 +370,11 @@ def test_a_spoilt_workbook_gives_runs_or_a_refusal(data):
         assert all(isinstance(row.number("value"), Decimal) for row in read(packages.repack(parts).getvalue()).rows)
     except Refusal as refused:
         assert refused.messages("ru")
+
+
+def test_a_gap_does_not_shift_replicates_against_another_columns():
+    spec = TableSpec((Column("signal", replicates=True), Column("value", replicates=True)))
+    files = in_memory({"t.csv": b"signal 1;signal 2;signal 3;value 1;value 2;value 3\n11;;13;21;22;\n"})
+    rows = read_table(files, Source(file="t.csv"), spec, kind="replicates", unit="g").rows
+    pairs = [(row.optional_number("signal"), row.optional_number("value")) for row in rows]
+    assert pairs == [(11, 21), (None, 22), (13, None)]

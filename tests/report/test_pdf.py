@@ -144,3 +144,10 @@ def test_a_bad_outline_is_refused(outcome_of, workspace, outline, message):
     (workspace.templates_folder / "validation.toml").write_text(outline, "utf-8")
     with pytest.raises(Refusal, match=message):
         render(outcome_of("trueness", TRUENESS), workspace)
+
+
+def test_a_table_that_two_experiments_share_is_printed_once(outcome_of, workspace):
+    twice = {"experiments": {name: {"kind": "trueness", "data": "data.csv"} for name in "ab"}}
+    text = " ".join(pages(render(outcome_of("trueness", TRUENESS, study=twice), workspace)))
+    assert text.count("spilt flask") == 1
+    assert "see table 1." in text

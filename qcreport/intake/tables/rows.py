@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
 
 from qcreport import units
 from qcreport.errors import MAX_LISTED
@@ -51,40 +50,42 @@ class RowReader:
         repeated = [(column.name, column, places) for column, places in columns if column.replicates]
         reasons, row_units = self._places.get(EXCLUDED, [])[:1], self._places.get(UNIT, [])[:1]
         for line in () if self.problems else self._runs:
-            reason = "".join(map(str, self._cells(line, EXCLUDED, reasons, "", False))) if reasons else ""
+            reason = "".join(map(str, self._cells(line, EXCLUDED, reasons, "", False).values())) if reasons else ""
             reason = "" if reason and skeleton(reason) in self._not_a_reason else reason
-            unit = "".join(map(str, self._cells(line, UNIT, row_units, "", False))) if row_units else ""
+            unit = "".join(map(str, self._cells(line, UNIT, row_units, "", False).values())) if row_units else ""
             shared = {
-                name: cell for name, column, at in single for cell in self._cells(line, column, at, unit, bool(reason))
+                name: cell
+                for name, column, at in single
+                for cell in self._cells(line, column, at, unit, bool(reason)).values()
             }
             channels = self._channels(line, bool(reason)) if self._layout.channels else ()
             replicates = [self._cells(line, column, at, unit, bool(reason)) for _, column, at in repeated]
-            for cells in list(zip_longest(*replicates)) or [()]:
-                own = {each[0]: cell for each, cell in zip(repeated, cells, strict=False) if cell is not None}
+            # Replicates of different columns go together by their positions, so a gap does not shift them.
+            for position in sorted({position for cells in replicates for position in cells}) or [0]:
+                pairs = zip(repeated, replicates, strict=True)
+                own = {each[0]: cells[position] for each, cells in pairs if position in cells}
                 yield Row(line + 1, shared | own, reason, channels)
             if len(self.problems) > _GIVE_UP:
                 return
 
-    def _cells(self, line: int, column: Column, places: list[int], unit: str, excluded: bool) -> list[Cell]:
-        """The filled cells of one column, or of its replicates. An excluded row may hold anything."""
+    def _cells(self, line: int, column: Column, places: list[int], unit: str, excluded: bool) -> dict[int, Cell]:
+        """The filled cells of one column, or of its replicates, by position. An excluded row may hold anything."""
         row, copies = self._rows[line], self._layout.grid.copies
-        cells: list[Cell] = []
-        filled = False
-        for at in places:
+        cells: dict[int, Cell] = {}
+        for position, at in enumerate(places):
             text = row[at] if at < len(row) else ""
             # A merged result is one result.
             if not text or text in DASHES or (column.replicates and (line, at) in copies):
                 continue
-            filled = True
             try:
                 cell = self._readers[at](text, unit)
             except Invalid as invalid:
                 cell = text[:80]
                 self._complain(invalid.text, line, at, excluded)
-            cells.append(cell)
+            cells[position] = cell
             if isinstance(cell, Measurement) and cell.half_width is not None and not column.interval:
                 self._note_interval(line, at)
-        if not filled and not column.blank:
+        if not cells and not column.blank:
             self._complain(Text("tables.blank"), line, places[0], excluded)
         return cells
 

@@ -7,9 +7,9 @@ from decimal import Decimal
 from qcreport.records.findings import Listing, Missing
 from qcreport.records.outcome import Check, Computed, Outcome
 from qcreport.records.runs import ALL
-from qcreport.records.text import Digits, Text, Value
+from qcreport.records.text import Digits, Number, Probability, Text, Value
 from qcreport.report.compose.figures import group_label, with_unit
-from qcreport.report.rounding import told_apart
+from qcreport.report.rounding import SMALLEST_P, told_apart
 from qcreport.stats.summary import decimal
 from qcreport.wording import Speaker
 
@@ -39,9 +39,13 @@ def characteristic(check: Check, experiment: Computed | None) -> Value:
     return with_unit(experiment.label(comparison.figure), figure, experiment)
 
 
-def _value_and_norm(check: Check) -> tuple[Value, Value]:
+def _value_and_norm(check: Check, experiment: Computed | None) -> tuple[Value, Value]:
     comparison = check.comparison
     value, limit = told_apart(comparison, check.verdict == "fail")
+    figure = experiment and experiment.kind.figure(comparison.figure, of_group=comparison.group is not None)
+    found, allowed = comparison.value, comparison.limit
+    if isinstance(found, Number) and isinstance(allowed, Number) and found < SMALLEST_P <= allowed:
+        value = Probability(found) if figure and figure.style == "probability" else value
     sign = "within" if comparison.magnitude else comparison.bound
     shown = comparison.value if isinstance(comparison.value, int) else value
     return shown, None if limit is None else Text(f"report.number.{sign}", limit=limit)
@@ -122,7 +126,13 @@ def all_checks(experiment: Computed, checks: Sequence[Check], speaker: Speaker) 
                 basis = Text("report.basis_and_source", basis=basis, source=source) if basis else source
             margin = None if check.margin is None else Digits(check.margin, min(3, len(check.margin.as_tuple().digits)))
             rows.append(
-                [label if alone else _group(check, experiment), *_value_and_norm(check), margin, basis, _verdict(check)]
+                [
+                    label if alone else _group(check, experiment),
+                    *_value_and_norm(check, experiment),
+                    margin,
+                    basis,
+                    _verdict(check),
+                ]
             )
     notes += [Text("report.advice", where=where, advice=text) for text, where in advice.items()]
     header = [Text(f"report.head.{name}") for name in ("characteristic", "found", "norm", "margin", "basis", "verdict")]
@@ -150,7 +160,7 @@ def summary(outcome: Outcome, speaker: Speaker) -> CheckTable:
                 verdict = Text("report.so_many", verdict=verdict, alike=alike, count=len(family))
             if _needs_attention(worst):
                 flagged.append(len(rows))
-            rows.append([label, *_value_and_norm(worst), worst.comparison.source, verdict])
+            rows.append([label, *_value_and_norm(worst, experiment), worst.comparison.source, verdict])
     notes: list[Value] = [Text("report.worst_note")] if condensed else []
     header = [Text(f"report.head.{name}") for name in ("characteristic", "found", "norm", "source", "verdict")]
     listing = Listing(Text("report.caption.summary"), header, rows)

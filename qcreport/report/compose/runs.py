@@ -6,7 +6,7 @@ from itertools import groupby
 from qcreport.records.findings import Listing
 from qcreport.records.outcome import Computed
 from qcreport.records.runs import PRINTED_CHANNELS, Cell, Column, Measurement, Row, Table, column_letters
-from qcreport.records.text import Digits, Text, Value
+from qcreport.records.text import Digits, Places, Text, Value
 from qcreport.report.writer import Writer
 from qcreport.stats.summary import decimal
 from qcreport.wording import TYPED_DIGITS
@@ -14,6 +14,7 @@ from qcreport.wording import TYPED_DIGITS
 _MOST_ACROSS = 6
 """Replicates in columns of their own; more go into one cell."""
 _MOST_IN_A_CELL = 50
+_MOST_PADDED = 6
 
 
 def _cell(cell: Cell | None, column: Column, experiment: Computed) -> Value:
@@ -26,6 +27,15 @@ def _cell(cell: Cell | None, column: Column, experiment: Computed) -> Value:
             return Text("report.number.interval", value=value, half_width=cell.half_width)
         return value
     return experiment.kind.text(f"column.{column.name}.{cell}") if cell in column.choices else cell
+
+
+def _places(value: float) -> int:
+    return max(0, -int(decimal(value).normalize().as_tuple().exponent))
+
+
+def _padded(value: float, places: int) -> Value:
+    """A channel is kept as a float, which forgets its trailing zeros: they come back from the rest of its column."""
+    return Places(value, places) if places <= _MOST_PADDED else decimal(value)
 
 
 def _heading(column: Column, table: Table, experiment: Computed, replicate: int = 0) -> Value:
@@ -64,10 +74,13 @@ def _listing(
     elif folded:
         # A column that follows the results, such as their half-width, stays after them.
         header.insert(1 + columns.index(folded) if across == 1 else len(header), _heading(folded, table, experiment))
+    places = [
+        max((_places(row.channels[index]) for row in rows if row.channels), default=0) for index in range(len(channels))
+    ]
     body = []
     for run in runs:
         cells: list[Value] = [_lines(run, table), *(_cell(run[0].cells.get(c.name), c, experiment) for c in fixed)]
-        cells += [decimal(value) for value in run[0].channels[: len(channels)]]
+        cells += [_padded(value, count) for value, count in zip(run[0].channels, places, strict=False)]
         cells += [None] * (len(channels) - len(run[0].channels))
         if folded:
             values = [_cell(row.cells.get(folded.name), folded, experiment) for row in run]
@@ -92,7 +105,10 @@ def raw_data(writer: Writer, experiment: Computed) -> None:
             if rows:
                 columns = [c for c in kind.tables[key].columns if any(c.name in row.cells for row in rows)]
                 listing = _listing(caption, table, rows, columns, experiment)
-                writer.table(listing, notes=notes if rows is table.rows else (), whole=rows is table.excluded)
+                left_out = rows is table.excluded
+                writer.table_once(
+                    (table.file, table.sheet, left_out), listing, () if left_out else notes, whole=left_out
+                )
     for key, spectrum in experiment.inputs.spectra.items():
         writer.paragraph(Text("report.spectrum", name=kind.text(f"table.{key}"), count=len(spectrum.x)))
     rejections = [[each.what, each.reason] for each in experiment.findings.rejections]
