@@ -1,10 +1,14 @@
 """`qcreport rules import`. Every number is made up."""
 
 import json
+import re
+import textwrap
 import tomllib
 
 import pytest
 import xlsxwriter
+
+from qcreport.resources import shipped
 
 TABLE = "Диапазон, мг/дм³;Норма погрешности ±δ, %\r\nОт 0,1 до 1 включ.;30\r\nСв. 2;10\r\n"
 
@@ -80,3 +84,12 @@ def test_the_workspace_keeps_both_versions_in_its_audit_trail(run, cli, tmp_path
     assert tomllib.loads(earlier.read_text("utf-8"))["source"] == "First"
     assert "An amendment" in cli("audit", "log").out
     assert cli("audit", "verify").status == 0
+
+
+def test_the_manual_shows_what_is_printed(cli, tmp_path):
+    page = shipped("docs", "importing-norms.md").read_text("utf-8")
+    tables, printed = (re.findall(rf"```{name}\n(.*?)```", page, re.S) for name in ("table", "read"))
+    for table, lines, options in zip(tables, printed, ([], ["--analyte", "железо"]), strict=True):
+        (tmp_path / "t.txt").write_text(textwrap.dedent(table), "utf-8")
+        ran = cli("rules", "import", tmp_path / "t.txt", "--source", "Made up", *options)
+        assert " ".join(lines.split()) in " ".join(ran.out.split())

@@ -15,7 +15,9 @@ from qcreport.engines import KINDS
 from qcreport.errors import Refusal
 from qcreport.intake.tables.grid import Failed, Moment, Stored, Uncomputed
 from qcreport.intake.tables.grids import read_grids
-from qcreport.intake.workbook import read_workbook
+from qcreport.intake.tables.headers import skeleton
+from qcreport.intake.workbook import declared, read_workbook
+from qcreport.resources import shipped
 from qcreport.workflow.results import result_of
 from qcreport.workflow.starting import starter_workbook
 from tests.starters.support import as_bytes, checked, fill, fill_table, opened, row_of
@@ -134,6 +136,7 @@ def test_overlaps_unknown_figures_and_bad_runs_name_their_cells(book):
         (lambda book: fill(book["Runs"], {"Kind of experiment": "magic"}), "records.unknown_kind"),
         (lambda book: fill(book["Study"], {"Analyte": None}), "workbook.no_analyte"),
         (lambda book: fill(book["Study"], {"Unit": None}), "workbook.empty"),
+        (lambda book: fill(book["Study"], {"First day of the work": "{a = 1}"}), "workbook.not_a_date"),
         (lambda book: fill(book["Norms"], {"Source of the norms": None}), "workbook.empty"),
         (lambda book: book["Runs"].cell(row_of(book["Runs"], "Table"), 1, " "), "workbook.no_table"),
     ],
@@ -148,6 +151,23 @@ def test_a_sheet_that_nothing_uses_is_named(book):
     assert [(each.text.key, each.place.sheet) for each in checked(book).warnings] == [
         ("workbook.unused_sheet", "Draft")
     ]
+
+
+@pytest.mark.parametrize("language", ["ru", "en"])
+def test_a_workbook_of_the_first_format_is_still_read(language):
+    """Signed reports carry such workbooks, so a reworded label must keep its old words as an alias."""
+    data = shipped("fixtures", "workbooks", f"format-1.{language}.xlsx").read_bytes()
+    outcome = checked({"study.xlsx": data})
+    assert [each.kind.name for each in outcome.experiments.values()] == ["calibration", "precision", "trueness"]
+    assert (outcome.verdict, {each.text.key for each in outcome.warnings}) == ("pass", {"workbook.example_left"})
+    kinds = [each.kind for each in outcome.experiments.values()]
+    fields = [*declared.STUDY, *declared.NORMS, *declared.CRITERION, *declared.INSTRUMENT, *declared.MATERIAL]
+    fields += [field for kind in kinds for field in declared.experiment_fields(kind)]
+    known = {name for field in fields for name in field.spellings}
+    cells = [cell for sheet in openpyxl.load_workbook(io.BytesIO(data)) for cell in sheet["A"] if cell.value]
+    labels = [cell.value for cell in cells if not cell.fill.fill_type and cell.offset(0, 1).fill.fill_type]
+    assert len(labels) > 40
+    assert [label for label in labels if skeleton(label) not in known] == []
 
 
 def test_marks_saved_without_their_results_still_count():

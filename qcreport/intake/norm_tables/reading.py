@@ -27,7 +27,7 @@ _MATRIX = re.compile(
 _RANGE_ROLES: tuple[Role, ...] = ("range", "lower", "upper", "level")
 _UNREAD = Range(start="св.", end="до", last="включ.")
 """Stands for a bad cell, so that the ditto marks below it are not blamed as well."""
-_USUAL = {
+_USUAL: dict[str, list[tuple[str | None, str]]] = {
     "error": [(None, "abs_error"), ("precision", "error_bound")],
     "bias": [("precision", "bias")],
     "repeatability_sd": [("precision", "repeatability_sd"), ("replicates", "sd")],

@@ -22,6 +22,7 @@ from qcreport.records.base import fold
 from qcreport.records.kind import Kind
 from qcreport.records.study import Instrument, ReferenceMaterial, Study
 from qcreport.records.text import Invalid, Place, Remark, Text
+from qcreport.wording import spellings
 
 HEAD_LINES = 200
 """Labels are looked for in so many filled rows."""
@@ -92,7 +93,7 @@ def read_workbook(name: str, grids: Sequence[Grid], kinds: Mapping[str, Kind[Any
     for grid in found["other"]:
         sheet = heads[fold(grid.sheet)]
         rows = sheet.below(label.number).lines[1:] if (label := labelled(sheet, declared.TABLE)) else sheet.lines
-        if rows and grid.sheet not in used and not grid.hidden:
+        if rows and not (grid.sheet in used or grid.hidden or grid.sheet in spellings("workbook.sheet.lists")):
             warnings.append(Remark(Text("workbook.unused_sheet"), sheet.place()))
     kept = {f"{name} [{sheet}]": each for sheet, each in placed.items() if each}
     return StudyFile(

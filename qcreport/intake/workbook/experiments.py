@@ -31,7 +31,7 @@ def _kind(sheet: Sheet, kinds: Mapping[str, Kind[Any]], problems: list[Remark]) 
             return kinds[name]
     mend = Text("common.known_names", names=[Text(f"{name}.title") for name in kinds])
     problems.append(
-        Remark(Text("records.unknown_kind", name=typed, mend=mend), sheet.place(line and line.number, VALUE))
+        Remark(Text("records.unknown_kind", name=typed, mend=mend), sheet.place(line.number if line else None, VALUE))
     )
     return None
 

@@ -1,7 +1,6 @@
 """The labelled cells of a study workbook, made from the records' own types. The writer and the reader share them."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -94,8 +93,6 @@ class Field:
             return [item.parse(part.strip()) for part in re.split(parting, text) if part.strip()]
         if str in types:
             return str(text)
-        if text.startswith("{"):
-            return _inline_table(text)
         raise Invalid(Text("workbook.not_a_date" if date in types else "workbook.not_a_number", text=text))
 
 
@@ -107,13 +104,6 @@ def _members(annotation: Any) -> Iterator[Any]:
             yield from _members(member)
     elif annotation is not NoneType:
         yield annotation
-
-
-def _inline_table(text: str) -> Any:
-    try:
-        return tomllib.loads(f"value = {text[:1000]}", parse_float=Decimal)["value"]
-    except (ValueError, RecursionError):
-        raise Invalid(Text("records.toml_syntax", line=text[:200])) from None
 
 
 def fields_of(model: type[BaseModel], prefix: str, names: Sequence[str] = ()) -> list[Field]:

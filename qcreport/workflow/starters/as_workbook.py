@@ -58,7 +58,8 @@ def workbook_of(starter: Starter) -> bytes:
     first.form(declared.STUDY, starter.values)
     for experiment in starter.experiments:
         _experiment(book, names, experiment)
-    for file in starter.norms or [None]:
+    files: Sequence[RuleFile | None] = starter.norms or (None,)
+    for file in files:
         _norms(page("norms", _RULES), file, starter.values)
     fields = declared.criterion_fields(each.kind for each in starter.experiments)
     rows = [criterion.model_dump(exclude_defaults=True) for criterion in starter.criteria]
