@@ -8,7 +8,7 @@ from qcreport.cli.common import words
 from qcreport.cli.passphrase import passphrase
 
 if TYPE_CHECKING:
-    from qcreport.signing.keys import SigningKey
+    from qcreport.workflow.keys import SigningKey
     from qcreport.workflow.workspace import Workspace
 
 KeyOption = Annotated[str | None, typer.Option("--key", metavar="KEY", help=words("keys.option.key_or_default"))]

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Sequence
 
 from cryptography.exceptions import UnsupportedAlgorithm
+from pyhanko.sign.validation.generic_cms import validate_sig_integrity
 
 from qcreport.records.signatures import Integrity
 from qcreport.records.text import Text
@@ -16,8 +17,6 @@ DIGESTS = ("sha256", "sha384", "sha512")
 
 def integrity_of(envelope: Envelope, data: bytes, verifier: Sequence[str] | None) -> tuple[Integrity, Text | None]:
     """With the cause, unless it is intact."""
-    from pyhanko.sign.validation.generic_cms import validate_sig_integrity  # Slow to import, and signing needs none.
-
     if envelope.certificate.algorithm == "gost":
         if not verifier:
             return "unchecked", Text("signing.no_verifier")

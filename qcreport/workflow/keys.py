@@ -15,7 +15,8 @@ from qcreport.workflow.keyring import certificate_in, current, decoded, key_path
 from qcreport.workflow.workspace import Workspace
 
 if TYPE_CHECKING:
-    from qcreport.signing.keys import Sign, SigningKey
+    from qcreport.signing.keys import Sign
+    from qcreport.signing.keys import SigningKey as SigningKey
 
 Holder: TypeAlias = Literal["file", "token", "command"]
 State: TypeAlias = Literal["active", "not-yet-valid", "expired", "replaced", "revoked"]

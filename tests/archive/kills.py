@@ -4,13 +4,14 @@ python -m tests.archive.kills [TIMES]    200 times by default
 """
 
 import itertools
+import multiprocessing
 import os
 import random
 import sqlite3
-import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from qcreport.records.archive import Query
@@ -18,40 +19,51 @@ from qcreport.workflow.auditing import verify_archive
 from qcreport.workflow.keys import unlock
 from qcreport.workflow.searching import find_reports, stored_report
 from qcreport.workflow.study_issuing import issue_study
-from qcreport.workflow.workspace import Workspace
 from tests.archive.laboratory import PASSPHRASE, set_up, write_study
 
 
+def _processes():
+    """Where the system can, they are forked from one that has the imports, which would take most of the time."""
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        return multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["qcreport.workflow.study_issuing", "qcreport.report.pdf"])
+    return context
+
+
+@contextmanager
 def start(workspace, study, out, reports, fatal_write=0):
-    """A process that prints an empty line when ready, waits for one, then prints each number that it is given."""
-    arguments = [
-        sys.executable,
-        "-m",
-        "tests.archive.kills",
-        "work",
-        workspace.folder,
-        study,
-        out,
-        reports,
-        fatal_write,
-    ]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    return subprocess.Popen(list(map(str, arguments)), cwd=Path(__file__).parents[2], text=True, **pipes)
+    """A process and a pipe to it. It says when it is ready, waits for `release`, then sends each number it is given."""
+    context = _processes()
+    ours, theirs = context.Pipe()
+    process = context.Process(target=work, args=(theirs, workspace, study, out, reports, fatal_write), daemon=True)
+    process.start()
+    theirs.close()
+    with ours:
+        yield process, ours
+    process.join()
 
 
-def release(*workers):
-    for worker in workers:
-        assert worker.stdout.readline() == "\n"
-    for worker in workers:
-        print(file=worker.stdin, flush=True)
+def release(*pipes):
+    for pipe in pipes:
+        pipe.recv()
+    for pipe in pipes:
+        pipe.send(None)
 
 
-def work(folder, study, out, reports, fatal_write):
+def announced(pipe):
+    """Until the process ends."""
+    with suppress(EOFError, OSError):
+        while True:
+            yield pipe.recv()
+
+
+def work(pipe, workspace, study, out, reports, fatal_write):
     """Printing takes most of the time, so a kill by the clock seldom falls between two writes; `fatal_write` does."""
-    workspace, writes, connect = Workspace(Path(folder)), itertools.count(1), sqlite3.connect
+    writes, connect = itertools.count(1), sqlite3.connect
 
     def trace(statement):
-        if statement.startswith(("INSERT", "COMMIT")) and next(writes) == int(fatal_write):
+        if statement.startswith(("INSERT", "COMMIT")) and next(writes) == fatal_write:
             os._exit(9)
 
     def traced(*arguments, **options):
@@ -62,10 +74,10 @@ def work(folder, study, out, reports, fatal_write):
 
     sqlite3.connect = traced
     key = unlock(workspace, None, PASSPHRASE)
-    print(flush=True)
-    input()
-    for _ in range(int(reports)):
-        print(issue_study(Path(study), workspace, key, Path(out)).report.number, flush=True)
+    pipe.send(None)
+    pipe.recv()
+    for _ in range(reports):
+        pipe.send(issue_study(study, workspace, key, out).report.number)
 
 
 def assert_whole(workspace, out, promised):
@@ -82,16 +94,17 @@ def assert_whole(workspace, out, promised):
 
 def kill(workspace, study, out, chance, by_clock):
     """Returns the numbers that the process had announced."""
-    with start(workspace, study, out, 1000, 0 if by_clock else chance.randint(1, 20)) as worker:
-        release(worker)
-        announced = ""
+    with start(workspace, study, out, 1000, 0 if by_clock else chance.randint(1, 20)) as (process, pipe):
+        release(pipe)
+        numbers = []
         if by_clock:
-            began, announced = time.monotonic(), worker.stdout.readline()
-            time.sleep(chance.uniform(0, min(0.3, time.monotonic() - began)))
-            worker.kill()
-        announced += worker.stdout.read()
-    assert worker.returncode != 0 if by_clock else worker.returncode == 9
-    return announced.split()
+            began = time.monotonic()
+            numbers.append(pipe.recv())
+            time.sleep(chance.uniform(0, time.monotonic() - began))
+            process.kill()
+        numbers += announced(pipe)
+    assert process.exitcode < 0 if by_clock else process.exitcode == 9
+    return numbers
 
 
 def main(times=200):
@@ -110,4 +123,4 @@ def main(times=200):
 
 
 if __name__ == "__main__":
-    work(*sys.argv[2:]) if sys.argv[1:2] == ["work"] else main(*sys.argv[1:])
+    main(*sys.argv[1:])

@@ -32,11 +32,12 @@ def test_a_killed_process_leaves_each_report_whole_or_absent(workspace, study, h
 def test_eight_processes_and_a_backup_at_once(workspace, study, tmp_path):
     with ExitStack() as running:
         workers = [running.enter_context(kills.start(workspace, study, tmp_path, 2)) for _ in range(8)]
-        kills.release(*workers)
-        promised = [workers[0].stdout.readline().strip()]
+        processes, pipes = zip(*workers, strict=True)
+        kills.release(*pipes)
+        promised = [pipes[0].recv()]
         backup = make_backup(workspace, tmp_path / "backup", HEAD)
-        promised += [number for worker in workers for number in worker.stdout.read().split()]
-    assert [worker.returncode for worker in workers] == [0] * 8
+        promised += [number for pipe in pipes for number in kills.announced(pipe)]
+    assert [process.exitcode for process in processes] == [0] * 8
     assert len(promised) == 16 and kills.assert_whole(workspace, tmp_path, promised) == sorted(promised)
     assert backup.audit.intact and backup.audit.reports >= 1
 
@@ -77,7 +78,7 @@ def test_a_held_archive_is_refused_but_can_be_read(filled, study, head, monkeypa
     monkeypatch.setattr(database, "PATIENCE_SECONDS", 0)
     monkeypatch.setattr(database, "_BUSY_SECONDS", 0)
     with open_archive(filled) as other, other.writing():
-        with pytest.raises(Refusal, match="Another program"):
+        with pytest.raises(Refusal, match="is busy"):
             issue_study(study, filled, head)
         assert len(find_reports(filled, Query())) == 3
         assert verify_archive(filled).intact
