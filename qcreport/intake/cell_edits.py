@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 from qcreport.errors import Refusal
+from qcreport.intake.starter_marks import MARKS
 from qcreport.intake.tables.grid import MAX_UNPACKED_BYTES, Grid
 from qcreport.intake.tables.grids import choose_sheet, is_workbook, read_grids
 from qcreport.intake.tables.packages import elements, unpack
@@ -22,10 +23,24 @@ def is_editable(name: str, data: bytes) -> bool:
 
 
 def has_formulas(name: str, data: bytes) -> bool:
-    """Nothing here recomputes a formula, so one that uses a changed number would keep its old result."""
-    parts = unpack(name, data) if data.startswith(b"PK") else {}
-    marks = (b"<f>", b"<f ", b":f>", b":f ")
-    return any(mark in xml for path, xml in parts.items() if "worksheets/" in path for mark in marks)
+    """Nothing here recomputes a formula, so one that uses a changed number would keep its old result.
+
+    A starter's marks do not count: no figure comes from them, and a stale one only keeps the study simulated.
+    """
+    marks = tuple(f',"{mark}","")' for mark in MARKS)
+    for path, xml in (unpack(name, data) if data.startswith(b"PK") else {}).items():
+        if "worksheets/" in path and path.endswith(".xml"):
+            for formula in _parsed(xml).iterfind(".//{*}c/{*}f"):
+                # A cell that shares another's formula has no text of its own.
+                if not (formula.text.endswith(marks) if formula.text else formula.get("t") == "shared"):
+                    return True
+    return False
+
+
+def _parsed(xml: bytes) -> Any:
+    from lxml import etree
+
+    return etree.fromstring(xml, etree.XMLParser(resolve_entities=False, remove_comments=True))
 
 
 def text_table(rows: list[list[str]], separator: str = "\t") -> bytes:
@@ -78,7 +93,7 @@ def _patched(data: bytes, grid: Grid, edits: Edits) -> bytes:
     sheets = {each["name"]: each.get("id") for tag, each in elements(parts["xl/workbook.xml"]) if tag == "sheet"}
     targets = {each.get("Id"): each.get("Target", "") for _, each in elements(parts["xl/_rels/workbook.xml.rels"])}
     path = "xl/" + targets[sheets[grid.sheet]].removeprefix("/").removeprefix("xl/")
-    root = etree.fromstring(parts[path], etree.XMLParser(resolve_entities=False, remove_comments=True))
+    root = _parsed(parts[path])
     space = root.tag.removesuffix("worksheet")
     for (line, column), text in edits.items():
         row = _child(root.find(f"{space}sheetData"), f"{space}row", str(line + 1))

@@ -1,5 +1,6 @@
 """The templates, and what all of them can call."""
 
+import tomllib
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -9,7 +10,7 @@ from markupsafe import Markup
 
 from qcreport.records.accounts import ROLES
 from qcreport.records.runs import column_letters
-from qcreport.records.text import Language, Text, Value
+from qcreport.records.text import Digits, Language, Text, Value
 from qcreport.resources import shipped
 from qcreport.version import __version__
 from qcreport.web.guard import MAX_BODY_BYTES
@@ -24,9 +25,14 @@ def _exact(value: Any) -> Any:
     return Decimal(f"{value:.8g}") if isinstance(value, float) else value
 
 
+def reworded() -> dict[str, dict[str, str]]:
+    """By key, the messages whose usual wording names a command or its option."""
+    return tomllib.loads(shipped("templates", "wording", "on-pages.toml").read_text("utf-8"))
+
+
 @cache
 def templates(language: Language) -> Environment:
-    speaker = Speaker(language)
+    speaker = Speaker(language, {key: entry[language] for key, entry in reworded().items()})
 
     def say(value: Value, by: Speaker | None = None) -> Markup:
         return Markup(value_html(value, by or speaker))
@@ -46,6 +52,8 @@ def templates(language: Language) -> Environment:
     environment.globals.update(
         t=t,
         letters=column_letters,
+        zip=zip,
+        Digits=Digits,
         Text=Text,
         worded=worded,
         language=language,

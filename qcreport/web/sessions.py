@@ -27,6 +27,7 @@ class Flash:
     problems: Sequence[Remark] = ()
     typed: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """A refused form's fields, so that nothing has to be typed twice."""
+    warnings: Sequence[Remark] = ()
 
 
 @dataclass(slots=True)

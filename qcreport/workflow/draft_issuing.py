@@ -16,7 +16,7 @@ from qcreport.records.text import Language
 from qcreport.workflow.archiving import open_archive, report_in
 from qcreport.workflow.checking import compute
 from qcreport.workflow.drafts import draft_in, start_draft, study_among, uploaded_files
-from qcreport.workflow.issuing import issue_report
+from qcreport.workflow.issuing import Issued, issue_report
 from qcreport.workflow.rulebook import available, rule_files
 from qcreport.workflow.workspace import Workspace
 
@@ -82,7 +82,7 @@ def issue_draft(
     supersedes: str | None,
     reason: str | None,
     actor: str,
-) -> StoredReport:
+) -> Issued:
     """The draft ends in the report's transaction, so it cannot be issued twice.
 
     An uploaded file that was edited afterwards goes into the audit trail as it was uploaded.
@@ -114,4 +114,4 @@ def issue_draft(
         reason=reason,
         actor=actor,
         also=finish,
-    ).report
+    )

@@ -65,16 +65,19 @@ class Cells:
     problems: Mapping[int, list[tuple[int | None, Remark]]] = field(default_factory=dict)
     """By row, each with its column."""
 
+    top: int = 0
+    """The first row of the table. On a study workbook's sheet, the experiment's fields stand above it."""
+
     def text(self, row: int, column: int) -> str:
         return " ".join(cell_at(self.grid.rows[row], column).split()) if row < len(self.grid.rows) else ""
 
     @property
     def width(self) -> int:
-        return max((index + 1 for row in self.grid.rows for index, cell in enumerate(row) if cell), default=0)
+        return max((index + 1 for row in self.grid.rows[self.top :] for index, cell in enumerate(row) if cell), default=0)
 
     @property
     def cut(self) -> bool:
-        return len(self.grid.rows) > SHOWN_ROWS or self.width > SHOWN_COLUMNS
+        return len(self.grid.rows) - self.top > SHOWN_ROWS or self.width > SHOWN_COLUMNS
 
 
 def _experiments(draft: Draft) -> Iterator[tuple[str, Experiment, str]]:
@@ -124,7 +127,7 @@ def cells_of(draft: Draft, table: DraftTable, problems: Sequence[Remark] = ()) -
     peaks = peak_grid(table.source, data, table.spec)
     grid = peaks or choose_sheet(name, read_grids(name, data, words.knows), table.source.sheet)
     editable = not peaks and is_editable(name, data)
-    cells = Cells(grid, range(0), None, editable, editable and has_formulas(name, data))
+    cells = Cells(grid, range(0), None, editable, editable and has_formulas(name, data), top=(table.source.header_row or 1) - 1)
     layout = Layout(grid, 0, 1, [])
     with suppress(Refusal):
         if not (found := find_layout(grid, words, table.source.header_row, table.unit)).grid.transposed:
@@ -137,11 +140,13 @@ def cells_of(draft: Draft, table: DraftTable, problems: Sequence[Remark] = ()) -
         if table.holds(place := problem.place) and place.row:
             named = (at for at in range(width) if place.column[:60] == layout.place(place.row - 1, at).column)
             placed.setdefault(place.row - 1, []).append((next(named, None), problem))
-    height = len(grid.rows) if len(grid.rows) > SHOWN_ROWS or not editable else max(len(grid.rows) + SPARE_ROWS, 9)
+    top, height = cells.top, len(grid.rows)
+    if editable and height - top <= SHOWN_ROWS:
+        height = max(height + SPARE_ROWS, top + 9)
     marked = {column for row in placed.values() for column, _ in row} | {cells.reason_column}
     return replace(
         cells,
-        rows=sorted({*range(min(height, SHOWN_ROWS + SPARE_ROWS)), *placed}),
+        rows=sorted({*range(top, min(height, top + SHOWN_ROWS + SPARE_ROWS)), *placed}),
         columns=sorted({*range(min(width or 2, SHOWN_COLUMNS)), *(each for each in marked if each is not None)}),
         problems=placed,
     )

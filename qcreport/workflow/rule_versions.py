@@ -15,7 +15,7 @@ from qcreport.records.base import fold
 from qcreport.records.findings import Listing
 from qcreport.records.rules import RuleFile
 from qcreport.records.text import Text
-from qcreport.report.rule_tables import criterion_listing, norm_listing
+from qcreport.report.rule_tables import norm_listing
 from qcreport.workflow import rule_import, showing
 from qcreport.workflow.archiving import open_archive
 from qcreport.workflow.rulebook import parse_rules, rule_files, synonyms
@@ -79,7 +79,7 @@ def changes(old: RuleFile, new: RuleFile) -> list[Listing]:
     for key, file, other in (("removed", old, new), ("added", new, old)):
         criteria = tuple(each for each in file.criteria if each not in other.criteria)
         norms = norm_listing(file, [each for each in file.norms if each not in other.norms])
-        for listing in (norms, criterion_listing(file.model_copy(update={"criteria": criteria}))):
+        for listing in (norms, showing.criteria_in_words(file.model_copy(update={"criteria": criteria}))):
             listings.append(replace(listing, caption=Text(f"editions.{key}")))
     return [listing for listing in listings if listing.rows]
 

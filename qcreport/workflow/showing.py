@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from qcreport.engines import KINDS
 from qcreport.errors import Refusal
 from qcreport.intake.files import read_file
 from qcreport.records.charts import Chart
@@ -12,7 +13,7 @@ from qcreport.records.text import Language, Value
 from qcreport.report.html import chart_svg, contents, render_html
 from qcreport.report.html.text import markup
 from qcreport.report.rule_tables import criterion_listing, norm_listing
-from qcreport.wording import Speaker
+from qcreport.wording import Speaker, worded
 from qcreport.workflow.printing import document_of, stationery
 from qcreport.workflow.rulebook import SYNONYMS, available, parse_rules
 from qcreport.workflow.workspace import Workspace
@@ -69,4 +70,16 @@ def rule_files(workspace: Workspace) -> dict[str, ShownRules]:
 
 
 def rule_listings(file: RuleFile) -> list[Listing]:
-    return [listing for listing in (norm_listing(file), criterion_listing(file)) if listing.rows]
+    return [listing for listing in (norm_listing(file), criteria_in_words(file)) if listing.rows]
+
+
+def criteria_in_words(file: RuleFile) -> Listing:
+    """With figures and kinds by their titles, for those who never open a rule file."""
+    listing, rows = criterion_listing(file), []
+    for criterion, (_, limits, _, remarks) in zip(file.criteria, listing.rows, strict=True):
+        own = KINDS.get(criterion.kind or "")
+        labels = (kind.text(f"figure.{criterion.figure}") for kind in KINDS.values() if own is None or own is kind)
+        label: Value = next((each for each in labels if worded(each.key)), criterion.figure)
+        scope = [each for each in (own.text("title") if own else criterion.kind, criterion.experiment) if each]
+        rows.append([label, limits, scope or None, remarks])
+    return Listing(listing.caption, listing.header, rows)

@@ -3,18 +3,34 @@
 from fastapi import APIRouter, Response
 
 from qcreport.records.archive import Query
+from qcreport.web.methods import all_due
 from qcreport.web.visit import Reader
-from qcreport.workflow.searching import find_reports
+from qcreport.workflow.drafts import list_drafts
+from qcreport.workflow.method_pages import method_numbers
+from qcreport.workflow.searching import find_reports, history_of
 
 router = APIRouter()
-LATEST = 6
+LATEST, MOST_AWAITING = 6, 100
 
 
 @router.get("/")
 def home(visit: Reader) -> Response:
-    workspace = visit.workspace
+    workspace, due = visit.workspace, all_due(visit)
+
+    def standing(name: str) -> Query:
+        return Query(subjects={"standing": name}, limit=MOST_AWAITING)
+
+    def is_own(number: str) -> bool:
+        return history_of(workspace, number)[1][0].actor == visit.actor
+
+    awaiting = find_reports(workspace, standing("awaiting-approval"))
     return visit.page(
         "home",
         latest=find_reports(workspace, Query(limit=LATEST)),
-        awaiting=find_reports(workspace, Query(subjects={"standing": "awaiting-approval"}, limit=50)),
+        awaiting=[report for report in awaiting if not (visit.may("manager") and is_own(report.number))],
+        returned=[report for report in find_reports(workspace, standing("returned")) if is_own(report.number)],
+        drafts=list_drafts(workspace) if visit.may("analyst") else [],
+        signals=[each for each in due if each.kind == "signal"],
+        terms=[each for each in due if each.kind != "signal"],
+        numbers=method_numbers(workspace),
     )

@@ -9,6 +9,8 @@ from qcreport.web.lookup import SHARED_FILTERS, paged
 from qcreport.web.signing import own_key
 from qcreport.web.visit import Manager, Reader, download
 from qcreport.workflow import event_lines, report_life
+from qcreport.workflow.control.lookup import same_method
+from qcreport.workflow.method_pages import method_numbers
 from qcreport.workflow.copies import copy_of_report
 from qcreport.workflow.differences import diff_reports
 from qcreport.workflow.searching import find_reports, history_of, stored_report
@@ -27,7 +29,8 @@ def archive(visit: Reader) -> Response:
 def report(visit: Reader, number: str) -> Response:
     found, events = history_of(visit.workspace, number)
     files = {file.sha256: file for event in events for file in event.files if file.role != "pdf"}
-    return visit.page("report", report=found, events=events, files=list(files.values()), lines=event_lines)
+    known = (id for name, id in method_numbers(visit.workspace).items() if same_method(name, found.method))
+    return visit.page("report", report=found, method_number=next(known, None), events=events, files=list(files.values()), lines=event_lines)
 
 
 @router.get("/{number}/pdf")

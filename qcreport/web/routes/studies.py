@@ -11,7 +11,7 @@ from qcreport.errors import Refusal
 from qcreport.records.drafts import Draft
 from qcreport.records.outcome import Outcome
 from qcreport.records.text import Remark, Text
-from qcreport.web.signing import own_key
+from qcreport.web import unsigned
 from qcreport.web.visit import Analyst, Visit, download
 from qcreport.workflow import draft_forms, draft_issuing, draft_tables, drafts, forms, showing
 from qcreport.workflow.printing import render
@@ -89,8 +89,7 @@ def results(visit: Analyst, id: int) -> Response:
         tables = draft_tables.tables_of(draft)
         holding = (index for index, table in enumerate(tables) if table.holds(checked.problems[0].place))
         return visit.go(next((f"/studies/{id}/tables/{index}" for index in holding), f"/studies/{id}/about"))
-    shown = showing.draft_html(checked, visit.workspace, checked.study.language or visit.language)
-    return visit.page("study_results", draft=draft, outcome=checked, shown=shown, seal=draft_issuing.seal_of(checked))
+    return visit.page("study_results", draft=draft, **unsigned.context(visit, checked))
 
 
 def _known_problems(visit: Visit, draft: Draft) -> Sequence[Remark] | None:
@@ -169,35 +168,13 @@ def replace_table(visit: Analyst, id: int, index: int) -> Response:
 
 @router.get("/{id:int}/pdf")
 def draft_pdf(visit: Analyst, id: int) -> Response:
-    outcome = _outcome(visit, drafts.draft_of(visit.workspace, id))
-    with visit.site.printing:
-        printed = render(outcome, visit.workspace, None, outcome.study.language or visit.language)
-    return download(f"draft-{id}.pdf", printed.rendered.pdf, inline=True)
+    return unsigned.pdf(visit, _outcome(visit, drafts.draft_of(visit.workspace, id)))
 
 
 @router.post("/{id:int}/sign")
 def sign(visit: Analyst, id: int) -> Response:
-    prepare = visit["meaning"] != "approved"
-    if not (prepare or visit.may("manager")):
-        raise HTTPException(403)
     draft = drafts.draft_of(visit.workspace, id)
-    outcome = _outcome(visit, draft)
-    if draft_issuing.seal_of(outcome) != visit["seal"]:
-        raise Refusal(Text("drafts.changed_since_shown"))
-    key = own_key(visit)
-    with visit.site.printing:
-        report = draft_issuing.issue_draft(
-            draft,
-            outcome,
-            visit.workspace,
-            key,
-            language=outcome.study.language or visit.language,
-            prepare=prepare,
-            supersedes=visit["supersedes"].strip() or None,
-            reason=visit["reason"].strip() or None,
-            actor=visit.actor,
-        )
-    return visit.go(f"/reports/{report.number}", Text("web.study.prepared" if prepare else "web.study.issued"))
+    return unsigned.sign(visit, _outcome(visit, draft), partial(draft_issuing.issue_draft, draft))
 
 
 @router.post("/{id:int}/delete")

@@ -1,0 +1,22 @@
+"""What the pages of methods, of control and the home page share."""
+
+from collections.abc import Sequence
+
+from fastapi import HTTPException
+
+from qcreport.records.register import Due, Method
+from qcreport.web.visit import Visit
+from qcreport.workflow.control.due import what_is_due
+from qcreport.workflow.method_pages import method_numbered, present
+
+
+def method_at(visit: Visit, id: int) -> Method:
+    if (method := method_numbered(visit.workspace, id)) is None:
+        raise HTTPException(404)
+    return method
+
+
+def all_due(visit: Visit) -> Sequence[Due]:
+    """It judges every journal, so it is remembered until something happens."""
+    workspace = visit.workspace
+    return visit.site.jobs.result(("due", present(workspace)), lambda _: what_is_due(workspace), patient=True)
