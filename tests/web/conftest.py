@@ -1,13 +1,14 @@
 import shutil
 import threading
 
+import jsonschema
 import pytest
 from argon2 import PasswordHasher
 
 from qcreport.web.server import Server
 from qcreport.workflow import accounts, passwords
 from qcreport.workflow.workspace import Workspace
-from tests.web.support import PASSPHRASE, PASSWORD, PEOPLE, Person
+from tests.web.support import METHOD, PASSPHRASE, PASSWORD, PEOPLE, Person, hidden
 
 
 @pytest.fixture(scope="session")
@@ -72,3 +73,31 @@ def lims(server, head):
     client = Person(server)
     client.base_url, client.headers["authorization"] = f"{server.address}/api/v1", f"Bearer {head.token()}"
     return client
+
+
+@pytest.fixture
+def answered(lims):
+    """The JSON of an answer, which must have this status and fit the published schema."""
+    schema = lims.get("/openapi.json").json()
+
+    def call(method, template, *names, status=200, **options):
+        answer = lims.request(
+            method, template.format(*names, id=names and names[0], number=names and names[0]), **options
+        )
+        assert answer.status_code == status, answer.text
+        declared = schema["paths"][f"/api/v1{template}"][method]["responses"]
+        model = (declared.get(str(status)) or declared["4XX"])["content"]["application/json"]["schema"]
+        jsonschema.validate(answer.json(), {**model, "components": schema["components"]})
+        return answer.json()
+
+    return call
+
+
+@pytest.fixture
+def registered(head):
+    """The first method, with made-up norms."""
+    table = "Range, mg/L\tError, %\nfrom 0.1 to 10\t10"
+    norms = {"name": "iron", "source": "Set for this test", "analyte": "iron", "pasted": table}
+    head.submit("/norms/import", **norms, save=hidden(head.submit("/norms/import", **norms), "save"))
+    entry = {"name": METHOD, "analytes": "iron", "unit": "mg/L", "responsible": "chemist", "rules": "iron"}
+    assert head.submit("/methods/new", **entry).url.path == "/methods/1"

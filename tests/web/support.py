@@ -10,6 +10,7 @@ PASSWORD, PASSPHRASE = "a long password", "a long passphrase"
 _TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 """Shared, because every client would load the certificates of its own."""
 PEOPLE = {"head": "manager", "deputy": "manager", "chemist": "analyst", "expert": "assessor"}
+METHOD = "МВИ 1/2026 #1"
 STUDY = """
 title = "Iron in water"
 method = "M-1"

@@ -17,22 +17,28 @@ LEAST = {
         GET /reports, GET /reports/*, GET /reports/*/pdf, GET /reports/*/files/*, GET /reports/*/copy/*,
         GET /reports/*/diff, GET /audit, GET /audit/workbook,
         GET /verify, POST /verify/pdf, GET /verify/pdf/*, POST /verify/archive, GET /verify/archive/*,
-        GET /norms, GET /norms/files/*, GET /norms/files/*/toml, GET /norms/files/*/table""",
+        GET /norms, GET /norms/files/*, GET /norms/files/*/toml, GET /norms/files/*/table,
+        GET /methods, GET /methods/*, GET /methods/*/about, GET /methods/*/entries/*, GET /methods/*/workbook,
+        GET /methods/*/report, GET /methods/*/report/pdf, GET /methods/*/dossier/*""",
     "analyst": """
         POST /account/key, GET /studies, POST /studies/upload, POST /studies/blank, POST /studies/workbook,
         POST /studies/revise, GET /studies/*, GET /studies/*/about, POST /studies/*/about, POST /studies/*/files,
         GET /studies/*/file, GET /studies/*/tables/*, POST /studies/*/tables/*, POST /studies/*/tables/*/replace,
-        GET /studies/*/pdf, POST /studies/*/sign, POST /studies/*/delete""",
+        GET /studies/*/pdf, POST /studies/*/sign, POST /studies/*/delete,
+        POST /methods/*/entries, POST /methods/*/entries/*, POST /methods/*/entries/*/answer, POST /methods/*/import,
+        POST /methods/*/report""",
     "manager": """
         POST /reports/*/approve, POST /reports/*/return, POST /reports/*/withdraw, POST /audit/extract,
         GET /norms/import, POST /norms/import,
+        GET /methods/new, POST /methods/new, POST /methods/*/about, POST /methods/*/equipment/*, POST /methods/*/norms,
+        GET /methods/*/adopt, POST /methods/*/adopt, POST /methods/*/dossier,
         GET /people, POST /people, POST /people/change, POST /people/password, POST /people/tokens,
         POST /people/tokens/revoke""",
     "account or token": "GET /api/v1/openapi.json",
     "reading token": """
         GET /api/v1/reports, GET /api/v1/reports/*, GET /api/v1/reports/*/pdf, GET /api/v1/reports/*/result,
-        GET /api/v1/events, GET /api/v1/studies/*""",
-    "writing token": "POST /api/v1/checks, POST /api/v1/studies",
+        GET /api/v1/events, GET /api/v1/studies/*, GET /api/v1/methods, GET /api/v1/due, GET /api/v1/control""",
+    "writing token": "POST /api/v1/checks, POST /api/v1/studies, POST /api/v1/control, POST /api/v1/control/table",
 }
 ROUTES = {tuple(route.split()): least for least, routes in LEAST.items() for route in routes.split(",")}
 OPEN = {"anyone", "account or token"}

@@ -2,31 +2,12 @@
 
 import hashlib
 
-import jsonschema
 import pytest
 
 from qcreport.workflow.auditing import verify_archive
 from qcreport.workflow.drafts import list_drafts
 from qcreport.workflow.starting import starter_workbook
 from tests.web.support import PASSPHRASE, parts, study_files
-
-
-@pytest.fixture
-def answered(lims):
-    """The JSON of an answer, which must have this status and fit the published schema."""
-    schema = lims.get("/openapi.json").json()
-
-    def call(method, template, *names, status=200, **options):
-        answer = lims.request(
-            method, template.format(*names, id=names and names[0], number=names and names[0]), **options
-        )
-        assert answer.status_code == status, answer.text
-        declared = schema["paths"][f"/api/v1{template}"][method]["responses"]
-        model = (declared.get(str(status)) or declared["4XX"])["content"]["application/json"]["schema"]
-        jsonschema.validate(answer.json(), {**model, "components": schema["components"]})
-        return answer.json()
-
-    return call
 
 
 def test_the_schema_has_the_api_alone_and_asks_for_a_token(lims):

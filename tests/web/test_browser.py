@@ -145,10 +145,30 @@ def test_a_table_of_norms_is_pasted_seen_and_saved(tab, server):
     expect(page.get_by_role("cell", name="Head (head)")).to_be_visible()
 
 
-def test_every_section_fits_the_screen_and_names_its_fields(tab, server, head):
+def test_a_control_result_takes_a_few_keys_and_its_signal_is_answered(tab, server, registered):
+    page = tab(server, "chemist")
+    page.goto("/methods/1")
+    for keys, verdict in ((("2,04", "2,06", "2"), "в норме"), (("2,29", "2,31"), "за пределом действия")):
+        expect(page.get_by_label("Результат 1", exact=True)).to_be_focused()
+        for text in keys:
+            page.keyboard.type(text)
+            page.keyboard.press("Tab")
+        page.keyboard.press("Enter")
+        expect(page.locator(".banner.large")).to_contain_text(verdict)
+    follow(page, "Главная")
+    page.get_by_role("listitem").filter(has_text="сигнал").get_by_role("link").click()
+    page.get_by_label("Причина").fill("Реактив просрочен")
+    page.get_by_label("Корректирующее действие").fill("Реактив заменён")
+    press(page, "Записать меры")
+    follow(page, "Главная")
+    expect(page.get_by_text("Сигналов без принятых мер нет.")).to_be_visible()
+
+
+def test_every_section_fits_the_screen_and_names_its_fields(tab, server, head, registered):
     head.issue()
     page = tab(server, "head")
-    for path in page.locator(".side a:not([lang])").evaluate_all("links => links.map((link) => link.pathname)"):
+    sections = page.locator(".side a:not([lang])").evaluate_all("links => links.map((link) => link.pathname)")
+    for path in (*sections, "/norms/import", "/methods/new", "/methods/1", "/methods/1/about", "/methods/1/report"):
         assert page.goto(path).status == 200, path
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
         assert not page.evaluate(UNNAMED), path

@@ -2,11 +2,13 @@
 
 import hashlib
 import io
+import re
 
 import openpyxl
 import pytest
 
 from qcreport.engines import KINDS
+from qcreport.intake.cell_edits import has_formulas
 from qcreport.records.archive import Query
 from qcreport.workflow.auditing import verify_archive
 from qcreport.workflow.drafts import list_drafts
@@ -115,6 +117,28 @@ def test_cells_pasted_into_a_template_are_computed(chemist):
     assert "banner large incomplete" in results.text and "1.4" in words(results)
     assert chemist.get("/studies/1/pdf").content.startswith(b"%PDF")
     assert "Pasted" not in chemist.submit("/studies/1/delete").text
+
+
+def test_a_downloaded_workbook_is_corrected_in_place_unless_it_has_formulas_of_its_own(chemist):
+    data = chemist.submit("/studies/workbook", kinds="trueness", example="yes").content
+    book = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
+    assert 'name="seal"' in chemist.submit("/studies/upload", {"study.xlsx": data}).text
+    table = chemist.get("/studies/1/tables/0")
+    first = int(re.search(r'data-row="(\d+)" class="head"', table.text)[1]) + 1
+    assert 'name="cell.0.0"' not in table.text and "banner large pass" in chemist.open("/studies/1").text
+    assert "banner large fail" in edit(chemist, table, **{f"c{first}_2": "9,9"}).text
+    book.worksheets[0]["Z1"] = "=1+1"
+    book.save(changed := io.BytesIO())
+    assert has_formulas("a.xlsx", changed.getvalue())
+
+
+def test_a_returned_report_is_on_its_authors_home_page_and_nobody_awaits_their_own(chemist, head):
+    own, other = head.issue(), chemist.issue()
+    top = head.get("/").text.partition("Latest reports")[0]
+    assert other in top and own not in top
+    head.submit(f"{other}/return", comment="Check sample A")
+    assert ["Check sample A" in person.get("/").text for person in (chemist, head)] == [True, False]
+    assert [head.get(f"{own}/copy/{form}").content[:2] for form in ("docx", "xlsx")] == [b"PK", b"PK"]
 
 
 @pytest.mark.parametrize("language", ["ru", "en"])
