@@ -17,5 +17,5 @@ class Site:
     sessions: Sessions = field(default_factory=Sessions)
     throttle: Throttle = field(default_factory=Throttle)
     jobs: Jobs = field(default_factory=Jobs)
-    printing: threading.Lock = field(default_factory=threading.Lock)
-    """Held while a PDF is made: reportlab's fonts are shared, and it reads them through one file position."""
+    issuing: threading.Lock = field(default_factory=threading.Lock)
+    """A report is made inside its transaction. Signers wait their turn here, where SQLite would time them out."""

@@ -27,8 +27,7 @@ def context(visit: Visit, outcome: Outcome) -> dict[str, Any]:
 
 
 def pdf(visit: Visit, outcome: Outcome) -> Response:
-    with visit.site.printing:
-        printed = render(outcome, visit.workspace, None, _language(visit, outcome))
+    printed = render(outcome, visit.workspace, None, _language(visit, outcome))
     return download("draft.pdf", printed.rendered.pdf, inline=True)
 
 
@@ -40,7 +39,7 @@ def sign(visit: Visit, outcome: Outcome, issue: Callable[..., Issued]) -> Respon
     if seal_of(outcome) != visit["seal"]:
         raise Refusal(Text("drafts.changed_since_shown"))
     key = own_key(visit)
-    with visit.site.printing:
+    with visit.site.issuing:
         issued = issue(
             outcome,
             visit.workspace,

@@ -28,8 +28,7 @@ def workbook(visit: Reader) -> Response:
 @router.post("/audit/extract")
 def signed_extract(visit: Manager) -> Response:
     query, key = query_of(visit, FILTERS), own_key(visit)
-    with visit.site.printing:
-        return download("audit.pdf", extracts.signed_extract(visit.workspace, query, key, visit.language)[0])
+    return download("audit.pdf", extracts.signed_extract(visit.workspace, query, key, visit.language)[0])
 
 
 @router.get("/verify")

@@ -42,8 +42,7 @@ def pdf(visit: Reader, number: str) -> Response:
 @router.get("/{number}/copy/{form}")
 def editable_copy(visit: Reader, number: str, form: Literal["docx", "xlsx"]) -> Response:
     found, _ = history_of(visit.workspace, number)
-    with visit.site.printing:
-        return download(f"{found.number}.{form}", copy_of_report(visit.workspace, found.number, form))
+    return download(f"{found.number}.{form}", copy_of_report(visit.workspace, found.number, form))
 
 
 @router.get("/{number}/files/{sha256}")
@@ -65,7 +64,7 @@ def diff(visit: Reader, number: str) -> Response:
 @router.post("/{number}/approve")
 def approve(visit: Manager, number: str) -> Response:
     key = own_key(visit)
-    with visit.site.printing:
+    with visit.site.issuing:
         found = report_life.approve_report(visit.workspace, number, key, visit.actor)
     return visit.go(f"/reports/{found.number}", Text("web.report.approved", number=found.number))
 
