@@ -73,7 +73,9 @@ class Cells:
 
     @property
     def width(self) -> int:
-        return max((index + 1 for row in self.grid.rows[self.top :] for index, cell in enumerate(row) if cell), default=0)
+        return max(
+            (index + 1 for row in self.grid.rows[self.top :] for index, cell in enumerate(row) if cell), default=0
+        )
 
     @property
     def cut(self) -> bool:
@@ -127,7 +129,9 @@ def cells_of(draft: Draft, table: DraftTable, problems: Sequence[Remark] = ()) -
     peaks = peak_grid(table.source, data, table.spec)
     grid = peaks or choose_sheet(name, read_grids(name, data, words.knows), table.source.sheet)
     editable = not peaks and is_editable(name, data)
-    cells = Cells(grid, range(0), None, editable, editable and has_formulas(name, data), top=(table.source.header_row or 1) - 1)
+    cells = Cells(
+        grid, range(0), None, editable, editable and has_formulas(name, data), top=(table.source.header_row or 1) - 1
+    )
     layout = Layout(grid, 0, 1, [])
     with suppress(Refusal):
         if not (found := find_layout(grid, words, table.source.header_row, table.unit)).grid.transposed:

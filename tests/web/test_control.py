@@ -103,12 +103,16 @@ def test_a_periods_report_is_signed_only_as_it_was_shown(chemist, head, workspac
     assert sign(shown).status_code == 422
     path = sign(chemist.open("/methods/1/report", **MONTH)).url.path
     (report,) = find_reports(workspace, Query())
-    assert (report.method, report.standing) == (METHOD, "awaiting-approval") and path in head.get("/methods/1/about").text
+    assert (report.method, report.standing) == (METHOD, "awaiting-approval") and path in head.get(
+        "/methods/1/about"
+    ).text
 
 
 def test_terms_follow_the_register(head, workspace):
     yesterday, later = ((TODAY + timedelta(days)).isoformat() for days in (-1, 300))
-    head.submit("/methods/1/equipment/instrument", **{"instrument.name": "Scale", "instrument.verified_until": yesterday})
+    head.submit(
+        "/methods/1/equipment/instrument", **{"instrument.name": "Scale", "instrument.verified_until": yesterday}
+    )
     assert f"overdue {METHOD} · Scale" in words(head.get("/")) and "Scale" in head.get("/methods").text
     head.submit("/methods/1/equipment/instrument", **{"instrument.name": "Scale", "instrument.verified_until": later})
     head.submit("/methods/1/about", responsible="engineer", verified=yesterday, interval_months="24", analytes="")
@@ -132,7 +136,9 @@ def test_a_method_is_registered_from_a_report_whose_indicators_it_adopts(head, w
     number = head.sign(head.submit("/studies/upload", files), "approved").url.path.rpartition("/")[2]
     assert head.submit("/methods/new", report=number, responsible="chemist").url.path == "/methods/2"
     before = find_events(workspace, Query(limit=1))
-    assert "%" in words(head.open("/methods/2/adopt", report=number)) and find_events(workspace, Query(limit=1)) == before
+    assert (
+        "%" in words(head.open("/methods/2/adopt", report=number)) and find_events(workspace, Query(limit=1)) == before
+    )
     assert f"indicators-{number}" in head.submit("/methods/2/adopt", report=number).text + head.get("/norms").text
 
 

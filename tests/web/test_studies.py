@@ -97,7 +97,7 @@ def test_what_changed_after_it_was_shown_is_neither_signed_nor_overwritten(works
 def test_every_signature_needs_the_passphrase_and_a_draft_is_issued_once(workspace, head):
     head.issue()
     results = head.submit("/studies/upload", study_files())
-    assert [head.sign(results, passphrase=each).status_code for each in ("", PASSPHRASE, PASSPHRASE)] == [422, 200, 422]
+    assert [head.sign(results, passphrase=each).status_code for each in ("", PASSPHRASE, PASSPHRASE)] == [422, 200, 404]
     assert len(reports(workspace)) == 2
 
 

@@ -147,4 +147,6 @@ def import_results(
     """Stores all the new results of a text table or a workbook, or none."""
     ((name, data),) = uploaded([file]).items()
     table, actor = File("input", name, data), call.token.actor
-    return _receipt(call, journal.import_results(call.workspace, method, table, analyte=analyte, sheet=sheet, actor=actor))
+    return _receipt(
+        call, journal.import_results(call.workspace, method, table, analyte=analyte, sheet=sheet, actor=actor)
+    )

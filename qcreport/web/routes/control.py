@@ -54,6 +54,7 @@ def control(visit: Reader, id: int) -> Response:
     chosen = [each for each in whole.entries if (since or date.min) <= each.entry.reading.day <= (until or date.max)]
     shown = chosen[-(MOST_ENTRIES if since or until else USUAL_ENTRIES) :]
     first = shown[0].entry.reading.day if shown else since
+    numbers = {each.entry.number for each in shown}
     charts = journal_charts(visit.workspace, method.name, analyte=analyte, since=first, until=until)
     speaker = showing.report_speaker(visit.workspace, visit.language)
     return visit.page(
@@ -63,7 +64,7 @@ def control(visit: Reader, id: int) -> Response:
         last=whole.entries[-1].entry.reading if whole.entries else None,
         entered=_numbered(whole.entries, visit.count("entry")),
         unanswered=[signal for signal in whole.signals if signal.unanswered],
-        signals=telling.signal_listing([each for each in whole.signals if shown and each.last_day >= (first or date.min) and each.first_day <= (until or date.max)]),
+        signals=[each for each in whole.signals if not numbers.isdisjoint(each.entries)],
         entries=shown[::-1],
         listing=telling.entry_listing(shown[::-1]),
         count=len(chosen),

@@ -2,13 +2,13 @@
 
 from typing import Any, Literal
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, Response
 
 from qcreport.records.text import Text
 from qcreport.web.methods import all_due, method_at
 from qcreport.web.sessions import Flash
 from qcreport.web.signing import own_key
-from qcreport.web.visit import Analyst, Manager, Reader, Visit, download
+from qcreport.web.visit import Manager, Reader, Visit, download
 from qcreport.workflow import draft_forms, forms, showing
 from qcreport.workflow.control import register, telling
 from qcreport.workflow.control.adopting import adopt
@@ -32,7 +32,11 @@ def _particulars(visit: Visit, *texts: str) -> dict[str, Any]:
 
 
 def _changed(visit: Visit, done: register.Registered, notice: str = "changed") -> Response:
-    text = Text(f"methods.done.{notice}", name=done.method.name, since=done.method.limits[-1].since or Text("methods.from_the_start"))
+    text = Text(
+        f"methods.done.{notice}",
+        name=done.method.name,
+        since=done.method.limits[-1].since or Text("methods.from_the_start"),
+    )
     unchanged = any(each.text.key == "methods.unchanged" for each in done.warnings)
     page = f"/methods/{done.method.id}" + ("" if notice == "added" else "/about")
     return visit.go(page, Flash(None if unchanged else text, warnings=done.warnings))
@@ -80,7 +84,9 @@ def change_method(visit: Manager, id: int) -> Response:
     typed = _particulars(visit) | {"retired": bool(visit["retired"])}
     changes = {name: value for name, value in typed.items() if value is not None or name in ("title", "verified")}
     name = method_at(visit, id).name
-    return _changed(visit, register.change_method(visit.workspace, name, changes, reason=visit["reason"], actor=visit.actor))
+    return _changed(
+        visit, register.change_method(visit.workspace, name, changes, reason=visit["reason"], actor=visit.actor)
+    )
 
 
 @router.post("/{id:int}/equipment/{kind}")
@@ -91,7 +97,9 @@ def set_equipment(visit: Manager, id: int, kind: Literal["instrument", "material
         for name in names
     }
     name, remove = method_at(visit, id).name, bool(visit["remove"])
-    return _changed(visit, register.set_equipment(visit.workspace, name, kind, fields, remove=remove, actor=visit.actor))
+    return _changed(
+        visit, register.set_equipment(visit.workspace, name, kind, fields, remove=remove, actor=visit.actor)
+    )
 
 
 @router.post("/{id:int}/norms")
@@ -114,7 +122,9 @@ def adoption(visit: Manager, id: int) -> Response:
     """Shows the indicators that a report would give."""
     method = method_at(visit, id)
     adopted = adopt(visit.workspace, method.name, visit["report"], trial=True)
-    return visit.page("method_adopt", method=method, adopted=adopted, listing=showing.rule_listings(adopted.indicators)[0])
+    return visit.page(
+        "method_adopt", method=method, adopted=adopted, listing=showing.rule_listings(adopted.indicators)[0]
+    )
 
 
 @router.post("/{id:int}/adopt")

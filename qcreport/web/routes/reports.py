@@ -10,9 +10,9 @@ from qcreport.web.signing import own_key
 from qcreport.web.visit import Manager, Reader, download
 from qcreport.workflow import event_lines, report_life
 from qcreport.workflow.control.lookup import same_method
-from qcreport.workflow.method_pages import method_numbers
 from qcreport.workflow.copies import copy_of_report
 from qcreport.workflow.differences import diff_reports
+from qcreport.workflow.method_pages import method_numbers
 from qcreport.workflow.searching import find_reports, history_of, stored_report
 from qcreport.workflow.stored_files import stored_file
 
@@ -30,7 +30,14 @@ def report(visit: Reader, number: str) -> Response:
     found, events = history_of(visit.workspace, number)
     files = {file.sha256: file for event in events for file in event.files if file.role != "pdf"}
     known = (id for name, id in method_numbers(visit.workspace).items() if same_method(name, found.method))
-    return visit.page("report", report=found, method_number=next(known, None), events=events, files=list(files.values()), lines=event_lines)
+    return visit.page(
+        "report",
+        report=found,
+        method_number=next(known, None),
+        events=events,
+        files=list(files.values()),
+        lines=event_lines,
+    )
 
 
 @router.get("/{number}/pdf")

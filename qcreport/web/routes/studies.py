@@ -14,7 +14,6 @@ from qcreport.records.text import Remark, Text
 from qcreport.web import unsigned
 from qcreport.web.visit import Analyst, Visit, download
 from qcreport.workflow import draft_forms, draft_issuing, draft_tables, drafts, forms, showing
-from qcreport.workflow.printing import render
 from qcreport.workflow.starting import starter_workbook
 
 router = APIRouter(prefix="/studies")
