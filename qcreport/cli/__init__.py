@@ -4,6 +4,7 @@ Each module of `commands` has a `register(app)`. Commands import the workflow in
 take most of a command's time and `--help` should need none of them.
 """
 
+import gc
 import io
 import pkgutil
 import sys
@@ -65,4 +66,8 @@ def main() -> None:
         # A pipe on Windows would get the ANSI code page, which lacks δ and ³; JSON must be UTF-8 everywhere.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    # Imports make many objects that stay to the end: searching them for cycles took a tenth of `issue`.
+    gc.set_threshold(100_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
