@@ -49,7 +49,7 @@ CRITERION = fields_of(
 
 
 def option_fields(kind: Kind[Any]) -> list[Field]:
-    return fields_of(kind.options, f"{kind.name}.option")
+    return sorted(fields_of(kind.options, f"{kind.name}.option"), key=lambda each: not each.required)
 
 
 def reference_fields(kind: Kind[Any]) -> list[Field]:

@@ -109,7 +109,7 @@ class Page:
             self._put(self.row, LABEL, label, book.style("required" if field.required else "label"))
             entry = self.entry(field, values.given.get(field.name))
             self._put(self.row, VALUE, entry, book.style("input", field))
-            hints = hints_of(field)
+            hints = hints_of(field) or [Text("workbook.about.choose")] * (field.closed and field.required)
             hints += [Text("workbook.about.list")] if field.item else []
             hints += [Text("workbook.about.reference")] if field.name in further else []
             self._across(HINT, book.say(*hints), "hint")
@@ -149,7 +149,7 @@ class Page:
                 self._mark(row, table.mark_at, cells)
         elif rows:
             self._mark(head - 1, MARK, [cell for cells in rows[:: max(1, len(rows) // 8)] for cell in cells])
-        if table.mark_at < len(table.columns):
+        if isinstance(table.columns[-1].head, Decimal):  # A spectrum is too wide to print.
             self.sheet.print_area(0, 0, head + table.height + _SPARE_ROWS, MARK + 2)
 
     def _column(self, column: StarterColumn, at: int, height: int) -> None:

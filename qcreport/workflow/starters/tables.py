@@ -39,6 +39,8 @@ class StarterTable:
     hints: Sequence[Value] = ()
     is_spectrum: bool = False
     """Has no room for a third column, so one mark above it stands for all rows."""
+    mark_after: int | None = None
+    """So many columns precede the marks, which keeps them in view. By default all do."""
 
     @property
     def height(self) -> int:
@@ -46,8 +48,7 @@ class StarterTable:
 
     @property
     def mark_at(self) -> int:
-        """Before the channels, where it is in view."""
-        return sum(isinstance(column.head, str) for column in self.columns)
+        return len(self.columns) if self.mark_after is None else self.mark_after
 
 
 def _field(kind: Kind[Any], column: Column) -> Field:
@@ -79,11 +80,10 @@ def table_of(kind: Kind[Any], key: str, path: Path | None, language: Language, f
     spectra = [(head, cells) for head, *cells in example if spec.channels and channel_of(head) is not None]
     # Results differ from row to row more than the contents that were prepared, which a user may well keep.
     variety = max((len(set(cells)) for column, _, cells in given if column.type == "number"), default=0)
-    repeated = [column for column, _, cells in given if column.replicates and cells]
     columns = []
     for column, replicate, cells in given:
         field = _field(kind, column)
-        is_result = column in repeated if repeated else column.type == "number" and len(set(cells)) == variety
+        is_result = column.replicates or (column.type == "number" and len(set(cells)) == variety)
         hints = [field.hint, Text("workbook.about.in_unit") if column.in_unit else None]
         columns.append(
             StarterColumn(
@@ -91,7 +91,7 @@ def table_of(kind: Kind[Any], key: str, path: Path | None, language: Language, f
                 field,
                 [_entry(cell, field, language) for cell in cells] if filled else (),
                 list(filter(None, hints)),
-                is_result and not spectra,
+                is_result and bool(cells) and not spectra,
             )
         )
     number = Field("channel", "workbook.head.x", Decimal, required=True)
@@ -101,7 +101,8 @@ def table_of(kind: Kind[Any], key: str, path: Path | None, language: Language, f
         StarterColumn(Decimal(head), number, list(map(Decimal, cells)) if filled else (), (), (head, cells) == richest)
         for head, cells in heads
     ]
-    return StarterTable(columns, _hints(kind, key, language))
+    mark_after = len(given) if spectra else sum(bool(cells) for *_, cells in given)
+    return StarterTable(columns, _hints(kind, key, language), mark_after=mark_after)
 
 
 def _hints(kind: Kind[Any], key: str, language: Language) -> list[Value]:
