@@ -79,6 +79,14 @@ def test_each_file_of_a_toml_starter_is_simulated_until_its_marks_are_cleared():
         assert [each.place.file for each in outcome.warnings if each.text.key == "workbook.example_left"] == [name]
 
 
+def test_a_result_typed_among_the_marks_is_not_dropped_in_silence():
+    files = starter_files("s.toml", ["trueness"], "en")
+    files["s-trueness.csv"] = files["s-trueness.csv"].replace(b"qcreport example", b"0.108", 1)
+    assert [each.text.args["names"] for each in checked(files).warnings if each.text.key == "tables.unused"] == [
+        ["Example"]
+    ]
+
+
 def test_saying_that_the_example_is_real_does_not_help():
     files = starter_files("s.toml", ["trueness"], "en")
     assert b"# simulated = false" in files["s.toml"]

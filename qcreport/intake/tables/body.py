@@ -90,11 +90,18 @@ def _notes(layout: Layout, lines: list[int], summaries: dict[int, int]) -> set[i
 def _unused_columns(layout: Layout, runs: list[int]) -> list[Remark]:
     rows, quiet = layout.grid.rows, names_of("tables.word.aside")
     width = max((len(rows[line]) for line in runs), default=0)
+    marks = names_of("workbook.mark_column")
+
+    def is_quiet(column: int) -> bool:
+        """A starter's marks stand beside its results, where a further replicate is easily typed by mistake."""
+        name = skeleton(cell_at(layout.texts, column))
+        return name in quiet and not (name in marks and any(cell_at(rows[line], column)[:1].isdigit() for line in runs))
+
     unused = [
         column
         for column in range(width)
         if column not in layout.headings and column not in layout.channels
-        if skeleton(cell_at(layout.texts, column)) not in quiet and any(cell_at(rows[line], column) for line in runs)
+        if not is_quiet(column) and any(cell_at(rows[line], column) for line in runs)
     ]
     names = Counter(layout.place(layout.row, column).column or str(column + 1) for column in unused)
     if layout.grid.transposed:
