@@ -7,17 +7,18 @@ from os.path import lexists
 from pathlib import Path
 
 from qcreport.errors import Refusal
-from qcreport.records.archive import StoredReport
+from qcreport.records.archive import Query, StoredReport
 from qcreport.records.kind import Progress, silent
 from qcreport.records.text import Language, Place, Text
 from qcreport.wording import say
+from qcreport.workflow.demo_control import fill_control
 from qcreport.workflow.examples import examples
 from qcreport.workflow.initialising import init, refuse_existing
 from qcreport.workflow.key_changes import create_key
 from qcreport.workflow.keys import unlock
 from qcreport.workflow.outputs import make_folder, write_file
 from qcreport.workflow.report_life import approve_report
-from qcreport.workflow.searching import export_report
+from qcreport.workflow.searching import export_report, find_reports
 from qcreport.workflow.study_issuing import issue_study
 from qcreport.workflow.workspace import Workspace
 
@@ -25,6 +26,8 @@ FOLDER = "qcreport-demo"
 PASSPHRASE = "qcreport-demo"
 """Public on purpose: the keys that it locks are made for the demonstration and name it in their certificates."""
 _STUDIES = "examples"
+_YEAR_OF_CONTROL = ("register-verification.pdf", "register-control.pdf")
+"""The reports of the registered method, in the order of their issue."""
 _SIGNED_BY_TWO = "validation"
 
 
@@ -45,9 +48,9 @@ def make_demo(folder: Path, language: Language, passphrase: str, progress: Progr
     workspace = Workspace(folder)
     refuse_existing(workspace)
     shipped = examples(language)
-    for path in (folder / _STUDIES, *(folder / _pdf_name(study) for study in shipped)):
-        if lexists(path):
-            raise Refusal(Text("demo.in_the_way", name=path.name), Place(str(folder)))
+    for name in (_STUDIES, *_YEAR_OF_CONTROL, *map(_pdf_name, shipped)):
+        if lexists(folder / name):
+            raise Refusal(Text("demo.in_the_way", name=name), Place(str(folder)))
 
     def named(key: str) -> str:
         return say(Text(f"demo.{key}"), language)
@@ -57,7 +60,7 @@ def make_demo(folder: Path, language: Language, passphrase: str, progress: Progr
     manager, analyst = (unlock(workspace, key.name, passphrase) for key in (first, second))
     shown = []
     for done, example in enumerate(shipped):
-        progress(Text("issue.progress", name=example.parent.name), done, len(shipped))
+        progress(Text("issue.progress", name=example.parent.name), done, len(shipped) + 1)
         study = _copy(example, folder / _STUDIES, language)
         by_two = example.parent.name == _SIGNED_BY_TWO
         number = issue_study(study, workspace, analyst if by_two else manager, prepare=by_two).report.number
@@ -65,6 +68,10 @@ def make_demo(folder: Path, language: Language, passphrase: str, progress: Progr
             approve_report(workspace, number, manager)
         report, paths = export_report(workspace, number, folder / _pdf_name(example))
         shown.append(Shown(report, paths[0], study))
+    progress(Text("issue.progress", name=_YEAR_OF_CONTROL[-1]), len(shipped), len(shipped) + 1)
+    fill_control(workspace, manager, language)
+    for stored, name in zip(find_reports(workspace, Query(limit=2))[::-1], _YEAR_OF_CONTROL, strict=True):
+        shown.append(Shown(stored, export_report(workspace, stored.number, folder / name)[1][0]))
     return shown
 
 

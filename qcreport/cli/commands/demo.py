@@ -30,14 +30,14 @@ def register(app: App) -> None:
         ]
         header = ("find.head.number", "issue.file", "find.head.title", "find.head.verdict")
         print_table([Text(key) for key in header], rows, Text("demo.done", folder=str(folder.absolute())))
-        last = next(each for each in reversed(shown) if each.study)
+        twice_signed = next(each for each in shown if each.report.approver)
         there = f"--workspace {_quoted(folder)}"
         tell(Text("demo.next"))
         for what, command in {
             "serve": f"serve {there}",
-            "verify": f"verify {_quoted(last.pdf)} {there}",
+            "verify": f"verify {_quoted(twice_signed.pdf)} {there}",
             "find": f"find --verdict fail {there}",
-            "check": f"check {_quoted(last.study)}",
+            "check": f"check {_quoted(twice_signed.study)}",
             "new": "new study.xlsx",
         }.items():
             tell(Text(f"demo.try.{what}"), f"    qcreport {command}")
