@@ -54,15 +54,19 @@ def judged(marks: Sequence[Mark]) -> list[tuple[Mark, Decimal, Lines]]:
 
 def mark_signals(marks: Sequence[Mark]) -> None:
     """Patterns pass over a run that cannot be judged. A trend is sought in shares of each run's own warning line."""
-    usable = judged(marks)
-    heights = []
-    for mark, point, lines in usable:
-        distance, action = point - lines.centre, lines.action - lines.centre
+    patterned, heights = [], []
+    upper_only = False
+    for mark in marks:
+        point, lines = mark.point, mark.lines
+        if isinstance(point, Missing) or isinstance(lines, Missing):
+            continue
+        centre = lines.centre
+        distance, action = point - centre, lines.action - centre
         if lines.warning is None:
             mark.signals = (1,) if abs(distance) > action else ()
         else:
-            warning = lines.warning - lines.centre
+            warning, upper_only = lines.warning - centre, lines.upper_only
+            patterned.append(mark)
             heights.append((zone(distance, warning, action), trusted(distance / warning)))
-    if heights:
-        for (mark, _, _), found in zip(usable, signals(heights, upper_only=usable[0][2].upper_only), strict=True):
-            mark.signals = found
+    for mark, found in zip(patterned, signals(heights, upper_only=upper_only), strict=True):
+        mark.signals = found

@@ -11,6 +11,7 @@ from qcreport.records.register import Due, Term
 from qcreport.records.text import Text
 from qcreport.workflow.archiving import open_archive
 from qcreport.workflow.control.assessments import terms_of
+from qcreport.workflow.control.bulk import in_bulk
 from qcreport.workflow.control.judging import Judgement
 from qcreport.workflow.control.lookup import Shelf, method_in, today
 from qcreport.workflow.workspace import Workspace
@@ -76,6 +77,7 @@ def due_of(shelf: Shelf, day: date, within: int) -> list[Due]:
     return [*(() if shelf.method.particulars.retired else _of_register(shelf, day, horizon)), *_of_journal(shelf)]
 
 
+@in_bulk()
 def what_is_due(
     workspace: Workspace, *, within: int = USUAL_NOTICE, on: date | None = None, method: str | None = None
 ) -> list[Due]:

@@ -17,6 +17,7 @@ from qcreport.records.study import Source
 from qcreport.records.text import NOWHERE, Place, Remark, Text
 from qcreport.workflow.archiving import open_archive
 from qcreport.workflow.control import readings
+from qcreport.workflow.control.bulk import in_bulk
 from qcreport.workflow.control.judging import Judgement
 from qcreport.workflow.control.lookup import Shelf, method_in, today
 from qcreport.workflow.control.matching import content, may_be_one, sort_out
@@ -67,6 +68,7 @@ def _receipt(shelf: Shelf, added: Sequence[int], corrected: Sequence[int]) -> Re
     return Receipt(shelf.method.name, next(told), next(told), signals=signals)
 
 
+@in_bulk()
 def import_results(
     workspace: Workspace,
     method: str,
@@ -111,6 +113,7 @@ def import_results(
     return replace(receipt, duplicates=sorting.duplicates, warnings=[*warnings, *sorting.warnings])
 
 
+@in_bulk()
 def enter_result(workspace: Workspace, method: str, fields: Mapping[str, Any], *, actor: str | None = None) -> Receipt:
     """One procedure, from the fields of a `Reading` as typed. The day is today unless given.
 
@@ -118,7 +121,7 @@ def enter_result(workspace: Workspace, method: str, fields: Mapping[str, Any], *
     """
     with _opened(workspace, method, in_use=True) as (shelf, journal):
         given = {**fields, "analyte": fields.get("analyte") or "", "day": fields.get("day") or today()}
-        reading = readings.sound(Reading(**{"values": (), **readings.typed_fields(shelf, given)}))
+        reading = readings.sound(Reading(**{"values": (), **readings.typed_fields(shelf, given)}), today())
         for entry in journal.entries:
             held = entry.reading
             named_apart = (reading.run and reading.run != held.run) or not may_be_one(held.sample, reading.sample)
@@ -129,6 +132,7 @@ def enter_result(workspace: Workspace, method: str, fields: Mapping[str, Any], *
         return _receipt(shelf, [number], [])
 
 
+@in_bulk()
 def correct_entry(
     workspace: Workspace, method: str, number: int, fields: Mapping[str, Any], reason: str, *, actor: str | None = None
 ) -> Receipt:
@@ -136,7 +140,7 @@ def correct_entry(
     reason = readings.plain(stated(reason), "reason")
     with _opened(workspace, method, in_use=False) as (shelf, journal):
         before = _entry(journal, number).reading
-        after = readings.sound(before._replace(**readings.typed_fields(shelf, fields)))
+        after = readings.sound(before._replace(**readings.typed_fields(shelf, fields)), today())
         if after == before:
             raise Refusal(Text("journal.nothing_corrected", number=number))
         told = {"entries": [number], **differences(before, after)}
@@ -144,6 +148,7 @@ def correct_entry(
         return _receipt(shelf, [], [number])
 
 
+@in_bulk()
 def answer_signal(
     workspace: Workspace, method: str, number: int, cause: str, action: str, *, actor: str | None = None
 ) -> Signal:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from qcreport.archive.journals import Journal
 from qcreport.engines._limits import Indicators
@@ -16,15 +16,18 @@ from qcreport.records.text import Text
 from qcreport.workflow.checking import WORKING_DIGITS
 from qcreport.workflow.control.lookup import Shelf
 
+_number = lru_cache(maxsize=2**16)(Decimal)
+"""A journal repeats its figures."""
+
 
 def run_of(entry: Entry) -> Run:
     reading = entry.reading
     try:
-        values = list(map(Decimal, reading.values))
+        values = list(map(_number, reading.values))
     except ArithmeticError:
         values = []  # One is censored.
     spike = (Decimal(reading.original), Decimal(reading.added)) if reading.added else None
-    reference = Decimal(reading.reference) if reading.reference else None
+    reference = _number(reading.reference) if reading.reference else None
     return Run(str(entry.number), reading.day, reference, values, None, spike)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from qcreport.records.base import fold
 from qcreport.records.journal import Entry, Reading
@@ -22,6 +23,7 @@ class Sorting:
     """Where the table contradicts itself."""
 
 
+@lru_cache(maxsize=2**16)
 def _exact(text: str) -> tuple[str, Decimal]:
     """1.0 and 1.00 are one number: a spreadsheet drops the zero."""
     return (text[0], Decimal(text[1:])) if text[:1] in ("<", ">") else ("" if text else "none", Decimal(text or 0))

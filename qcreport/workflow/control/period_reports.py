@@ -8,6 +8,7 @@ from qcreport.records.outcome import Outcome
 from qcreport.records.text import Language, Text
 from qcreport.wording import user_language
 from qcreport.workflow.archiving import open_archive
+from qcreport.workflow.control.bulk import in_bulk
 from qcreport.workflow.control.lookup import Shelf, method_in, today
 from qcreport.workflow.control.period_study import Period, period_study, start_of_previous
 from qcreport.workflow.control.viewing import refuse_reversed
@@ -17,6 +18,7 @@ from qcreport.workflow.workspace import Workspace
 _FIRST_DAY = date(1900, 1, 1)
 
 
+@in_bulk()
 def check_period(
     workspace: Workspace,
     method: str,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from typing import Any
@@ -42,10 +43,10 @@ def _digits(value: Decimal, censored: str | None = None) -> str:
     return f"{censored or ''}{value:f}" if abs(value.adjusted()) < 30 else f"{censored or ''}{value}"
 
 
-def sound(reading: Reading, place: Place = NOWHERE) -> Reading:
+def sound(reading: Reading, now: date, place: Place = NOWHERE) -> Reading:
     """Refuses what no chart could hold."""
     cause = None
-    if reading.day > today():
+    if reading.day > now:
         cause = Text("methods.future", day=reading.day)
     elif not reading.values:
         cause = Text("journal.no_values")
@@ -111,7 +112,7 @@ def _of_row(row: Row, analyte: str) -> Reading | None:
     if day is None or not isinstance(value, Measurement) or any(isinstance(cell, str) for cell in given):
         return None
     reference, original, added = (_digits(cell.value) if isinstance(cell, Measurement) else "" for cell in given)
-    labels = (row.text("sample"), row.text("run"), row.text("analyst"), plain(row.excluded, "excluded"))
+    labels = (row.text("sample"), row.text("run"), row.text("analyst"), row.excluded)
     return Reading(analyte, day, (_digits(value.value, value.censored),), reference, original, added, *labels)
 
 
@@ -160,7 +161,8 @@ def from_table(shelf: Shelf, source: Source, data: bytes, analyte: str | None) -
             else:
                 warnings.append(Remark(Text("journal.excluded_unread"), table.place(row)))
     offered = list(_procedures(table, rows, warnings))
+    now = today()
     for each in offered:
-        problems.attempt(sound, each.reading, each.place)
+        problems.attempt(sound, each.reading, now, each.place)
     problems.raise_any()
     return offered, warnings

@@ -9,6 +9,7 @@ from qcreport.records.charts import Chart
 from qcreport.records.journal import JournalView
 from qcreport.records.text import Text
 from qcreport.workflow.archiving import open_archive
+from qcreport.workflow.control.bulk import in_bulk
 from qcreport.workflow.control.judging import Judgement
 from qcreport.workflow.control.lookup import Shelf, method_in
 from qcreport.workflow.workspace import Workspace
@@ -38,6 +39,7 @@ def view_of(
     return JournalView(shelf.method, judged, len(chosen), sorted(signals, key=lambda signal: signal.first_day))
 
 
+@in_bulk()
 def read_journal(
     workspace: Workspace,
     method: str,
@@ -52,6 +54,7 @@ def read_journal(
         return view_of(Shelf(archive, workspace, method_in(archive, method)), analyte, since, until, last)
 
 
+@in_bulk()
 def journal_charts(
     workspace: Workspace,
     method: str,
