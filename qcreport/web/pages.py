@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from qcreport.records.accounts import ROLES
 from qcreport.records.runs import column_letters
-from qcreport.records.text import Digits, Language, Text, Value
+from qcreport.records.text import Digits, Language, Place, Remark, Text, Value
 from qcreport.resources import shipped
 from qcreport.version import __version__
 from qcreport.web.guard import MAX_BODY_BYTES
@@ -23,6 +23,15 @@ def _exact(value: Any) -> Any:
     if isinstance(value, list):
         return [_exact(item) for item in value]
     return Decimal(f"{value:.8g}") if isinstance(value, float) else value
+
+
+def _located(remark: Remark) -> Text:
+    """A form's field goes by its label."""
+    key = remark.place.key
+    labels = [label for file in ("journal", "methods") if worded(label := f"{file}.field.{key}")]
+    if labels and remark.place == Place(key=key):
+        return Text("common.located", place=Text(labels[0]), text=remark.text)
+    return located(remark)
 
 
 def reworded() -> dict[str, dict[str, str]]:
@@ -48,7 +57,7 @@ def templates(language: Language) -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters.update(say=say, exact=_exact, located=located, moment=lambda at: say(at.replace(tzinfo=None)))
+    environment.filters.update(say=say, exact=_exact, located=_located, moment=lambda at: say(at.replace(tzinfo=None)))
     environment.globals.update(
         t=t,
         letters=column_letters,

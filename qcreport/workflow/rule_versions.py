@@ -21,7 +21,7 @@ from qcreport.workflow.archiving import open_archive
 from qcreport.workflow.rulebook import parse_rules, rule_files, synonyms
 from qcreport.workflow.workspace import Workspace
 
-_ACTIONS = ("norms.imported", "norms.replaced")
+_ACTIONS = ("norms.imported", "norms.replaced", "methods.adopted")
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,8 +56,8 @@ def editions(workspace: Workspace, name: str) -> list[Edition]:
     found = []
     with open_archive(workspace) as archive, archive.reading():
         saved = (event for action in _ACTIONS for event in events.of_action(archive, action))
-        ours = sorted((event for event in saved if event.details["name"] == name), key=lambda event: event.sequence)
-        for number, event in enumerate(ours, 1):
+        ours = (e for e in saved if any((file.role, file.name) == ("rules", f"{name}.toml") for file in e.files))
+        for number, event in enumerate(sorted(ours, key=lambda event: event.sequence), 1):
             kept = {f.role: File(f.role, f.name, files.get(archive, f.sha256, f.name)) for f in event.files}
             previous = kept["previous"].data if "previous" in kept else None
             found.append(Edition(number, event, kept["rules"].data, previous, kept.get("input")))

@@ -18,7 +18,7 @@ from qcreport.workflow.printing import document_of, stationery
 from qcreport.workflow.rulebook import SYNONYMS, available, parse_rules
 from qcreport.workflow.workspace import Workspace
 
-WIDE_CHART = 760
+WIDE_CHART = 540
 
 
 @dataclass(frozen=True, slots=True)

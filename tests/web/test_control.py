@@ -56,7 +56,7 @@ def test_a_result_without_a_norm_is_not_a_pass(chemist):
 
 def test_a_mistyped_result_comes_back_as_typed_and_a_repeated_one_is_stored_once(chemist, workspace):
     page = enter(chemist, "2,04", "2,O6", back="/methods/1")
-    assert hidden(page, "value.1") == "2,O6" and 'role="alert"' in page.text and not states(workspace)
+    assert hidden(page, "value.1") == "2,O6" and "Results: “2,O6”" in words(page) and not states(workspace)
     enter(chemist, "2,04", "2,06")
     assert "nothing was added" in enter(chemist, "2,04", "2,06").text and states(workspace) == ["pass"]
 
@@ -139,7 +139,9 @@ def test_a_method_is_registered_from_a_report_whose_indicators_it_adopts(head, w
     assert (
         "%" in words(head.open("/methods/2/adopt", report=number)) and find_events(workspace, Query(limit=1)) == before
     )
-    assert f"indicators-{number}" in head.submit("/methods/2/adopt", report=number).text + head.get("/norms").text
+    head.submit("/methods/2/adopt", report=number)
+    copy = head.get(f"/norms/files/indicators-{number}").text
+    assert "Head (head)" in copy and "by hand" not in copy
 
 
 def test_a_methods_norms_cannot_be_a_file_on_the_server(head, workspace):

@@ -66,6 +66,10 @@ def test_over_tls_the_cookie_is_secure(serve, workspace, program, tmp_path):
     assert {"Secure", "HttpOnly", "SameSite=lax"} <= set(cookie.split("; "))
 
 
+def test_a_proxy_on_this_computer_can_say_that_it_serves_tls(server):
+    assert "Secure" in Person(server).get("/login", headers={"x-forwarded-proto": "https"}).headers["set-cookie"]
+
+
 def test_pages_are_not_cached_or_framed_and_load_nothing_from_elsewhere(head):
     headers = head.get("/").headers
     assert headers["cache-control"] == "no-store"
