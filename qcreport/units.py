@@ -20,7 +20,7 @@ class _Unit(NamedTuple):
 _PREFIXES = {
     "p п": "1e-12",
     "n н": "1e-9",
-    "u μ mc мк": "1e-6",
+    "u μ mc mk мк": "1e-6",
     "m м": "1e-3",
     "c с": "1e-2",
     "d д": "1e-1",
@@ -38,11 +38,15 @@ _PREFIXED = {
     "S См": ("conductance", "1"),
 }
 _WHOLE = {
-    "m3 м3 куб.м": ("volume", "1000"),
-    "dm3 дм3 куб.дм": ("volume", "1"),
-    "cm3 см3 куб.см": ("volume", "0.001"),
+    "m3 м3 куб.м мкуб": ("volume", "1000"),
+    "dm3 дм3 куб.дм дмкуб": ("volume", "1"),
+    "cm3 см3 куб.см смкуб": ("volume", "0.001"),
     "mm3 мм3": ("volume", "0.000001"),
     "t т": ("mass", "1e6"),
+    "MBq МБк": ("activity", "1e6"),
+    "mM мМ": ("amount/volume", "1e-3"),
+    "μM uM мкМ": ("amount/volume", "1e-6"),
+    "nM нМ": ("amount/volume", "1e-9"),
     "100g 100г": ("mass", "100"),
     "100ml 100mL 100мл 100cm3 100см3": ("volume", "0.1"),
     "мг-экв": ("equivalent", "0.001"),
@@ -51,12 +55,16 @@ _WHOLE = {
     "h ч": ("time", "3600"),
     "cm-1 см-1 1/cm 1/см": ("wavenumber", "1"),
     "%": ("percent", "1"),
-    "%масс %мас масс.% мас.% wt% wt.% %w/w %m/m": ("mass/mass", "0.01"),
-    "%об об.% vol% vol.% %v/v": ("volume/volume", "0.01"),
+    "%масс %мас %(масс.) %(мас.) масс.% мас.% wt% wt.% %w/w %m/m": ("mass/mass", "0.01"),
+    "%об %(об.) об.% vol% vol.% %v/v": ("volume/volume", "0.01"),
     "ppm млн-1": ("parts", "1e-6"),
     "ppb млрд-1": ("parts", "1e-9"),
     "pH рН ед.pH ед.рН": ("pH", "1"),
 }
+_INVERSE = re.compile(r"([^\s·⋅*]+)[\s·⋅*]+([^\W\d]+)\^?[-−]([13])")
+"""As in mg·L⁻¹ and мг·дм⁻³."""
+_OF_ELEMENT = re.compile(r"(.{0,3}[gг])([OО]2?|N|[PР]|[CС])")
+"""As in мгО₂/дм³. It converts only to a mass of the same element."""
 _AS_CYRILLIC = str.maketrans("acekmopxy", "асекморху")
 
 
@@ -87,11 +95,15 @@ def _simple(text: str) -> _Unit | None:
 
 @lru_cache(maxsize=1024)
 def _parse(text: str) -> _Unit | None:
+    if inverse := _INVERSE.fullmatch(unicodedata.normalize("NFKC", text).strip()):
+        text = f"{inverse[1]}/{inverse[2]}{inverse[3].strip('1')}"
     text = _tidy(text)
     if unit := _simple(text):
         return unit
     above, _, below = text.partition("/")
     top, bottom = _simple(above), _simple(below)
+    if not top and (of := _OF_ELEMENT.fullmatch(above)) and (mass := _simple(of[1])):
+        top = _Unit(f"{mass.dimension} of {of[2][0].lower().translate(_AS_CYRILLIC)}", mass.size)
     if top and bottom:
         return _Unit(f"{top.dimension}/{bottom.dimension}", top.size / bottom.size)
     return None

@@ -63,6 +63,7 @@ def accuracy(samples: Mapping[str, Determination], inputs: Inputs[Any]) -> Findi
     blocks: list[Block] = [GroupTable(shown)]
     if not referenced:
         return Findings({figure.name: NO_REFERENCE for figure in FIGURES}, groups, blocks=blocks)
+    groups |= {name: replace(group, exempt=_OF_ERROR) for name, group in groups.items() if name not in referenced}
     content = mean([sample.reference for sample in referenced.values() if sample.reference is not None])
     figures = _figures([groups[name] for name in referenced], content)
     blocks.append(FigureTable([figure.name for figure in FIGURES]))

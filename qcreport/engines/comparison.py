@@ -81,10 +81,25 @@ def _differences(table: Table) -> list[Decimal]:
     return differences
 
 
+def _with_single_results(groups: Sequence[Summary]) -> dict[str, FigureValue]:
+    """A group of one result has no variance to compare, but its mean can be tested against the others' spread."""
+    two = len(groups) == 2
+    return {
+        **{figure.name: too_few(2) for figure in _FIGURES},
+        **({} if two else dict.fromkeys(("sd_ratio", "f", "f_p", "welch_t", "welch_p"), _NOT_TWO)),
+        "pooled_sd": pooled_variance(groups).sqrt(),
+        **figures_of_test("t", "t_p", tests.pooled_t(*groups) if two else _NOT_TWO),
+        **figures_of_test("anova_f", "anova_p", _OTHER_TEST if two else tests.anova(groups)),
+    }
+
+
 def _figures(samples: Sequence[_Sample], inputs: Inputs[ComparisonOptions]) -> dict[str, FigureValue]:
     groups = [sample.summary for sample in samples if sample.summary]
-    if len(groups) < len(samples) or any(group.n < 2 for group in groups):
+    if len(groups) < len(samples) or all(group.n < 2 for group in groups):
         return {figure.name: CENSORED if len(groups) < len(samples) else too_few(2) for figure in _FIGURES}
+    if not inputs.options.paired and any(group.n < 2 for group in groups):
+        return _with_single_results(groups)
+    differences = _differences(inputs.data) if inputs.options.paired else []
     means = all(sample.has_mean for sample in samples)
     figures: dict[str, FigureValue] = {figure.name: _NOT_TWO for figure in _FIGURES}
     figures |= {
@@ -100,7 +115,7 @@ def _figures(samples: Sequence[_Sample], inputs: Inputs[ComparisonOptions]) -> d
     figures |= {"sd_ratio": ratio.statistic.sqrt() if ratio else NO_SPREAD, **figures_of_test("f", "f_p", ratio)}
     figures |= figures_of_test("anova_f", "anova_p", _OTHER_TEST)
     if inputs.options.paired:
-        paired = tests.paired_t(_differences(inputs.data))
+        paired = tests.paired_t(differences)
         return figures | figures_of_test("t", "t_p", paired) | figures_of_test("welch_t", "welch_p", _OTHER_TEST)
     figures |= figures_of_test("t", "t_p", tests.pooled_t(first, second) if means else _NO_MEANS)
     return figures | figures_of_test("welch_t", "welch_p", tests.welch_t(first, second) if means else _NO_MEANS)

@@ -47,7 +47,8 @@ def comparisons(experiment: Computed, criteria: Sequence[Sourced]) -> Iterator[C
         if figure := kind.figure(criterion.figure, of_group=True):
             groups: list[tuple[str | None, Group]] = list(findings.groups.items())
             for name, group in groups or [(None, Group({}))]:
-                yield from _compare(experiment, name, group, figure, criterion, source, bound)
+                if figure.name not in group.exempt:
+                    yield from _compare(experiment, name, group, figure, criterion, source, bound)
 
 
 def _scalar(value: FigureValue) -> Number | Missing:
@@ -88,7 +89,8 @@ def _against_norm(
     experiment: Computed, group: Group, figure: Figure, criterion: Criterion, name: NormName, blank: Comparison
 ) -> Iterator[Comparison]:
     norms, content = experiment.inputs.norms, group.content
-    if criterion.optional and not norms.files(name):
+    # Norms that are all for other analytes or matrices point to a misspelt name, which must not lift the criterion.
+    if criterion.optional and not norms.files(name) and not norms.all_for_others():
         return
     # A norm bounds a deviation on both sides: a bias of −5 is not within a norm of 1.
     blank = replace(blank, magnitude=blank.bound == "max" and figure.signed)

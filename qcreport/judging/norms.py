@@ -73,6 +73,9 @@ class NormBook:
     def files(self, name: NormName) -> tuple[str, ...]:
         return tuple(file for file, rows in self._rows.items() if any(getattr(row.norm, name) for row in rows))
 
+    def all_for_others(self) -> bool:
+        return any(file.norms for file in self._rules.values()) and not any(self._rows.values())
+
     def rows(self, file: str) -> tuple[Norm, ...]:
         return tuple(row.norm for row in self._rows[file])
 

@@ -75,6 +75,7 @@ def cautions(
             if criterion.experiment and not any(applies(criterion, e) for e in experiments.values()):
                 text = Text("judging.idle_criterion", experiment=criterion.experiment, figure=criterion.figure)
                 yield Remark(text, Place(name, key=f"criteria[{number}]"))
+    yield from _passed_over(experiments, rules, checks)
     bounded_below = {(c.experiment, c.comparison.figure) for c in checks if c.comparison.bound == "min"}
     advised: dict[tuple[str, str], int] = {}
     one_sided: dict[tuple[str, str], None] = {}
@@ -96,6 +97,18 @@ def cautions(
         yield Remark(
             Text("judging.one_sided", figure=experiments[experiment].label(name)), Place(experiment=experiment)
         )
+
+
+def _passed_over(
+    experiments: Mapping[str, Computed], rules: Mapping[str, RuleFile], checks: Sequence[Check]
+) -> Iterator[Remark]:
+    criteria, judged = criteria_of(rules), {check.experiment for check in checks}
+    for name, experiment in experiments.items():
+        asked = {criterion.figure for criterion, _ in criteria if applies(criterion, experiment)}
+        if asked and judged and name not in judged:
+            yield Remark(Text("judging.unjudged"), Place(experiment=name))
+        if exempt := [key for key, group in experiment.findings.groups.items() if asked.intersection(group.exempt)]:
+            yield Remark(Text("judging.exempt", names=exempt), Place(experiment=name))
 
 
 def _far_below_zero(comparison: Comparison) -> bool:

@@ -31,6 +31,8 @@ class Group:
     figures: Mapping[str, FigureValue]
     content: Decimal | None = None
     """Where its norms are looked up: the reference value, else the mean."""
+    exempt: Sequence[str] = ()
+    """Figures that it is not there to give, as an unknown sample among known ones has no error. None is judged."""
 
 
 @dataclass(frozen=True, slots=True)

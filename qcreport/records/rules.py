@@ -203,6 +203,9 @@ class Norms(Protocol):
     def files(self, name: NormName) -> tuple[str, ...]:
         """The rule files that have this norm at any content."""
 
+    def all_for_others(self) -> bool:
+        """Whether the rule files have norms, but none for this analyte and matrix."""
+
     def rows(self, file: str) -> tuple[Norm, ...]:
         """The rows of one rule file that are for this analyte and matrix."""
 

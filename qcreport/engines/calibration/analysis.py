@@ -1,6 +1,6 @@
 """The figures of a calibration."""
 
-from decimal import Decimal
+from decimal import Decimal, DecimalException
 from typing import Annotated
 
 from pydantic import Field
@@ -106,6 +106,13 @@ def _sample(curve: Curve, signals: list[Decimal], alpha: float) -> Group:
 
 
 def compute(inputs: Inputs[CalibrationOptions]) -> Findings:
+    try:
+        return _findings(inputs)
+    except DecimalException:  # The normal equations are singular to the working precision.
+        raise Refusal(Text("calibration.too_wide"), inputs.data.place(column="concentration")) from None
+
+
+def _findings(inputs: Inputs[CalibrationOptions]) -> Findings:
     options = inputs.options
     curve = curve_through(inputs.data, options.model, options.weights, options.alpha)
     blanks = _blanks(inputs.tables.get("blanks"))

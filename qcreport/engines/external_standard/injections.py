@@ -166,10 +166,14 @@ def _has_ratio(row: Row) -> bool:
 
 def _faults(table: Table) -> Iterator[Remark]:
     with_ratios = any(map(_has_ratio, table.rows))
-    # Numbered columns come without their numbers and gaps, so an area might meet another injection's solvent area.
-    crowded = next((row for before, row in pairwise(table.rows) if row.line == before.line), None)
-    if crowded and with_ratios:
-        yield Remark(Text("external-standard.refusal.side_by_side"), table.place(crowded))
+    crowded = {row.line for before, row in pairwise(table.rows) if row.line == before.line}
+    lone = {
+        row.line: row
+        for row in table.rows
+        if with_ratios and row.line in crowded and not {"area", "solvent_area"} <= row.cells.keys()
+    }
+    if lone:
+        yield from (Remark(Text("external-standard.refusal.side_by_side"), table.place(row)) for row in lone.values())
         return
     for row in table.rows:
         standard, summary = row.text("role") == "standard", _is_summary(row)

@@ -130,6 +130,8 @@ def _level(
 ) -> tuple[Group, section.Level | None]:
     table = inputs.data
     reference, its_error = (common_value(table, rows, column) for column in ("reference", "reference_error"))
+    if reference is None and table.has("reference"):
+        warnings.append(Remark(Text("precision.warning.no_reference", level=group_name(name)), table.place(rows[0])))
     by_series = grouped(rows, "series")
     if uncensored(rows, "value") is None:
         warnings.append(censored_warning(table, name, rows, "value"))

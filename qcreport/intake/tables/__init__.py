@@ -28,7 +28,7 @@ def read_table(files: Files, source: Source, spec: TableSpec, *, kind: str, unit
         raise
     problems: list[Remark] = []
     warnings: list[Remark] = []
-    runs = runs_of(layout, problems, warnings)
+    runs = runs_of(layout, unit, problems, warnings)
     layout.forget_empty(runs)
     misshapen = {problem.place.row for problem in problems}
     reader = RowReader(layout, [line for line in runs if line + 1 not in misshapen], kind, unit)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qcreport import units
 from qcreport.errors import Refusal, suggestion
@@ -18,7 +18,10 @@ UNIT = Column("unit", "text", required=False, blank=True)
 FILE = Column("file", "text", required=False)
 LONGEST = 200
 _ALIKE = str.maketrans("авекмнорстух_", "abekmhopctyx ")
-_NUMBERED = re.compile(r"(.*?[^\d\s]) ?(?:no|#)? ?\(?(\d{1,3})\)?")
+_NUMBERED = re.compile(r"(.*?[^\d\s])(?: x)?[-. ]?(?:no|#)? ?\(?(\d{1,3})\)?")
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+_CONDITIONS = re.compile(r",? ?\((?:[nNPpРр] ?= ?[\d.,]+[,;]? ?)+\)")
+_SYMBOL = re.compile(r"(?:, | \(| )[^\W\d](?:ср)?(?: ?± ?[^\W\d])?\)?(?=, ?[^,]+$)")
 _NUMBERED_FIRST = re.compile(r"(\d{1,3})(?:-?(?:й|ый|ой|ий|e|oe|я|aя|st|nd|rd|th))? (.+)")
 _UNIT_IN_BRACKETS = re.compile(r"(.+?),? ?[(\[]([^()\[\]]+)[)\]]")
 
@@ -68,7 +71,7 @@ class Vocabulary:
             raise Refusal(Text("tables.unknown_mapping", name=name, mend=suggestion(name, columns)), place)
         worded = {name: spellings(f"{kind}.column.{name}") for name in columns if name not in mapped}
         repeated = [column for column in spec.columns if column.replicates and column.name not in mapped]
-        self._numbered_only = {"x": repeated[0]} if len(repeated) == 1 else {}
+        self._numbered_only = dict.fromkeys(names_of("tables.word.replicate"), *repeated) if len(repeated) == 1 else {}
         # Later entries win: an alias gives way to another column's name.
         self._columns = {
             skeleton(header): columns[name]
@@ -80,6 +83,14 @@ class Vocabulary:
         }
 
     def heading(self, text: str) -> Heading | None:
+        """The header may also hold the quantity's symbol and the conditions: «Найдено, X ± Δ, мг/л (n = 3)»."""
+        text = " ".join(text.split())
+        found, plain = self._heading(text), _SYMBOL.sub("", _CONDITIONS.sub("", text[:LONGEST]))
+        if plain != text and (found is None or (found.unit and not units.is_known(found.unit))):
+            found = self._heading(plain) or found
+        return found and replace(found, text=text)
+
+    def _heading(self, text: str) -> Heading | None:
         for name, unit in ((text, ""), *with_unit(text)):
             column, replicate = self._named(skeleton(name))
             if column and (
@@ -89,7 +100,7 @@ class Vocabulary:
                     unit = next((unit for _, unit in with_unit(text) if "/" in unit or units.is_known(unit)), "")
                 if replicate is None and column.replicates and unit.isdigit():
                     unit, replicate = "", int(unit)
-                return Heading(column, " ".join(text.split()), unit, replicate)
+                return Heading(column, text, unit, replicate)
         return None
 
     def _named(self, name: str) -> tuple[Column | None, int | None]:
@@ -97,6 +108,9 @@ class Vocabulary:
             return self._columns[name], None
         last, first = _NUMBERED.fullmatch(name), _NUMBERED_FIRST.fullmatch(name)
         stem, number = (last[1], last[2]) if last else (first[2], first[1]) if first else ("", "")
+        before, _, numeral = name.rpartition(" ")
+        if not stem and numeral in _ROMAN:
+            stem, number = before, str(_ROMAN.index(numeral) + 1)
         column = self._columns.get(stem) or self._numbered_only.get(stem)
         if column and column.replicates:
             return column, int(number)

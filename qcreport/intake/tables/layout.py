@@ -1,5 +1,7 @@
 """Finds a table's header in a grid, and says which cells of a row hold what."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from qcreport import units
@@ -12,6 +14,9 @@ from qcreport.records.text import Place, Remark, Text
 HEADER_WITHIN = 100
 """Rows of titles that may stand above the header."""
 _SHOWN = 12
+_LONGEST_TITLE = 500
+_RATIO = re.compile(r"(?<![\w/])(?<!\d )[^\W\d]+/\w+")
+"""What may be the unit of a content, unless it follows a number of its own."""
 
 
 @dataclass(slots=True)
@@ -110,6 +115,8 @@ def _joined(layout: Layout, words: Vocabulary) -> list[str] | None:
             count += 1
             name, unit = next(((name, unit) for name, unit in with_unit(owner) if unit == heading.unit), (owner, ""))
             texts[index] = f"{name} {count}, {unit}".removesuffix(", ")
+        elif count > 1 and skeleton(cell) in names_of("tables.word.summary"):
+            texts[index] = cell
         elif spread and channel_of(owner) is None and (_names_numbers if heading else Vocabulary.knows)(words, cell):
             texts[index] = cell
             if inherited := heading.unit if heading else _unit_in(owner):
@@ -202,15 +209,24 @@ def _units_from_above(layout: Layout, unit: str) -> list[Remark]:
     """A unit in a cell merged over a column is that column's; one in a title is too doubtful to use or to ignore."""
     grid = layout.grid
     bare = [index for index, heading in layout.headings.items() if heading.column.in_unit and not heading.unit]
-    for index in list(bare) if layout.row else ():
+    for index in bare if layout.row else ():
         above = cell_at(grid.rows[layout.row - 1], index)
         merged = {(layout.row - 1, index), (layout.row - 1, index + 1)} & grid.copies
         if merged and (found := _unit_in(above)) and units.factor(found, unit):
             layout.headings[index] = replace(layout.headings[index], unit=found)
-            bare.remove(index)
+    return unit_remarks(layout, range(layout.row), unit)
+
+
+def unit_remarks(layout: Layout, lines: Iterable[int], unit: str) -> list[Remark]:
+    """Another unit than the experiment's, in these titles or notes of a table whose headers give none."""
+    bare = any(heading.column.in_unit and not heading.unit for heading in layout.headings.values())
+
+    def mentioned(text: str) -> set[str]:
+        return {text, _unit_in(text), *_RATIO.findall(text[:_LONGEST_TITLE])}
+
     return [
-        Remark(Text("tables.unit_in_title", found=found, unit=unit), grid.place(row))
-        for row, cells in enumerate(grid.rows[: layout.row] if bare and not layout.columns_of("unit") else ())
-        for text in dict.fromkeys(cells)
-        if (found := text if units.is_known(text) else _unit_in(text)) and units.factor(found, unit) not in (None, 1)
+        Remark(Text("tables.unit_in_title", found=min(found, key=len), unit=unit), layout.grid.place(line))
+        for line in (lines if bare and not layout.columns_of("unit") else ())
+        for text in dict.fromkeys(layout.grid.rows[line])
+        if (found := sorted(each for each in mentioned(text) if units.factor(each, unit) not in (None, 1)))
     ]
