@@ -6,19 +6,15 @@ The stored PDFs are 2 kB of filler, under a signed checkpoint, so verification c
 The cost of a real report's signature is measured apart.
 """
 
-import multiprocessing
 import random
-import re
 import sys
 import tempfile
-import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from datetime import date, datetime, timedelta
 from functools import partial
 from pathlib import Path
 from statistics import median
 
+from benchmarks.measuring import PASSPHRASE, against, apart, seconds
 from qcreport.archive import events, reports
 from qcreport.archive.database import Archive
 from qcreport.records.archive import Change, File, Query
@@ -30,7 +26,6 @@ from qcreport.workflow.keys import unlock
 from qcreport.workflow.searching import find_events, find_reports, history_of
 from qcreport.workflow.workspace import Workspace
 
-PASSPHRASE = "a passphrase for a benchmark"
 ANALYTES = ("железо", "медь", "нефтепродукты", "жёсткость", "нитраты", "фенол", "цинк", "хлориды")
 START, DAYS = datetime(2015, 1, 1).astimezone(), 3650
 PAGE = partial(Query, limit=50)
@@ -75,12 +70,6 @@ def fill(workspace: Workspace, count: int) -> None:
                         events.append(archive, Change("benchmark.measured", actor, "Контроль", subjects=subjects), at)
 
 
-def seconds(call: Callable[[], object]) -> float:
-    began = time.perf_counter()
-    call()
-    return time.perf_counter() - began
-
-
 def look_ups(workspace: Workspace) -> None:
     queries = {
         "the latest": PAGE(),
@@ -120,13 +109,9 @@ def storing(large: Workspace, empty: Workspace) -> None:
     print(f"Storing a report: {full * 1000:.1f} ms, {full / bare:.2f} times that in an empty archive (target: 1.5)")
 
 
-def verified(workspace: Workspace) -> str:
-    """In a process of its own, so that the peak of memory is the verification's."""
-    began, audit, status = time.perf_counter(), verify_archive(workspace), Path("/proc/self/status")
+def verified(workspace: Workspace) -> None:
+    audit = verify_archive(workspace)
     assert audit.intact, audit.faults
-    peak = re.search(r"VmHWM:\s+(\d+)", status.read_text("utf-8")) if status.exists() else None
-    memory = f"{int(peak[1]) / 1000:.0f} MB" if peak else "measured only on Linux"
-    return f"Verification: {time.perf_counter() - began:.0f} s; peak memory {memory} (target: under 300 MB)"
 
 
 def signatures(workspace: Workspace, count: int = 10) -> None:
@@ -154,8 +139,8 @@ def main(count: int = 100_000) -> None:
             point = checkpoint_of(events.head(archive), "Laboratory", unlock(large, None, PASSPHRASE), events.now())
         checkpoints_folder(large).mkdir()
         (checkpoints_folder(large) / "benchmark.json").write_bytes(point)
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            print(process.submit(verified, large).result())
+        cost, _ = apart(verified, large)
+        print(f"Verification: {cost.seconds:.0f} s, {cost.megabytes:.0f} MB ({against(cost.megabytes, at_most=300)})")
         signatures(real)
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import tomlkit
 
-from benchmarks.measuring import Cost, against, process, typical
+from benchmarks.measuring import PASSPHRASE, Cost, against, process, typical
 from qcreport.resources import shipped
 
 BASELINE = "import pandas, scipy.stats, statsmodels.api, reportlab.platypus, pyhanko.sign"
@@ -38,7 +38,7 @@ def repeated(study: Path, times: int) -> Path:
 def main(rounds: int = 7) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        os.environ.update(QCREPORT_WORKSPACE=str(folder / "workspace"), QCREPORT_PASSPHRASE="for a benchmark")
+        os.environ.update(QCREPORT_WORKSPACE=str(folder / "workspace"), QCREPORT_PASSPHRASE=PASSPHRASE)
         study = shutil.copytree(shipped("fixtures", "examples", "validation"), folder / "study") / "study.ru.toml"
         process(*qcreport("init", "--laboratory", "Laboratory", "--signer", "Head of laboratory"))
         large = repeated(study, 10)

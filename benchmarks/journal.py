@@ -1,22 +1,16 @@
 """Charting, entering and reporting in a large control journal of simulated results.
 
 python -m benchmarks.journal [RESULTS]    100,000 by default
-
-Each shape of journal is measured in processes of its own, so that the peak of memory is the step's. Times are of the
-processor and leave out the imports.
 """
 
-import multiprocessing
 import random
 import re
 import sys
 import tempfile
-import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from datetime import date, timedelta
 from pathlib import Path
 
+from benchmarks.measuring import PASSPHRASE, apart
 from qcreport.records.archive import File
 from qcreport.workflow.control.due import what_is_due
 from qcreport.workflow.control.journal import enter_result, import_results
@@ -28,7 +22,6 @@ from qcreport.workflow.issuing import issue_report
 from qcreport.workflow.keys import unlock
 from qcreport.workflow.workspace import Workspace
 
-PASSPHRASE = "a passphrase for a benchmark"
 METHOD = "Simulated method"
 START, DAYS = date(2015, 1, 1), 3650
 NORMS = b"""
@@ -75,15 +68,6 @@ def reporting(workspace: Workspace, file: File) -> str:
     return f"{pages} pages, {len(pdf) / 1e6:.1f} MB"
 
 
-def measured(step: Callable[[Workspace, File], str], workspace: Workspace, file: File) -> str:
-    began, status = time.process_time(), Path("/proc/self/status")
-    told = step(workspace, file)
-    took = time.process_time() - began
-    peak = re.search(r"VmHWM:\s+(\d+)", status.read_text("utf-8")) if status.exists() else None
-    memory = f"{int(peak[1]) / 1000:4.0f} MB" if peak else "memory is measured only on Linux"
-    return f"{took:5.1f} s  {memory}  {told}"
-
-
 def main(results: int = 100_000) -> None:
     steps = {
         "Import": importing,
@@ -101,8 +85,8 @@ def main(results: int = 100_000) -> None:
             entry = {"name": METHOD, "analytes": ["iron"], "unit": "mg/L", "responsible": "chemist", "simulated": True}
             add_method(workspace, entry, [File("rules", "limits.toml", NORMS)])
             for name, step in steps.items():
-                with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-                    print(f"  {name:26}{process.submit(measured, step, workspace, file).result()}", flush=True)
+                cost, told = apart(step, workspace, file)
+                print(f"  {name:26}{cost.seconds:5.1f} s {cost.megabytes:5.0f} MB  {told}", flush=True)
 
 
 if __name__ == "__main__":

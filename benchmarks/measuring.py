@@ -1,12 +1,19 @@
 """Time and memory, for all benchmarks."""
 
+import multiprocessing
 import os
+import re
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import median
+from typing import Any
+
+PASSPHRASE = "a passphrase for a benchmark"
 
 
 def seconds(call: Callable[[], object]) -> float:
@@ -33,6 +40,20 @@ def process(*arguments: object, statuses: Sequence[int] = (0,)) -> Cost:
     if child.wait() not in statuses:
         raise subprocess.CalledProcessError(child.returncode, child.args)
     return Cost(time.perf_counter() - began, peak)
+
+
+def _measured(call: Callable[..., Any], *arguments: object) -> tuple[Cost, Any]:
+    began, status = time.perf_counter(), Path("/proc/self/status")
+    result = call(*arguments)
+    took = time.perf_counter() - began
+    peak = re.search(r"VmHWM:\s+(\d+)", status.read_text("utf-8")) if status.exists() else None
+    return Cost(took, int(peak[1]) * 1024 / 1e6 if peak else float("nan")), result
+
+
+def apart(call: Callable[..., Any], *arguments: object) -> tuple[Cost, Any]:
+    """A call's cost and result in a process of its own, so that the peak is its alone. Imports are not timed."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measured, call, *arguments).result()
 
 
 def typical(costs: Sequence[Cost]) -> Cost:

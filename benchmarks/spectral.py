@@ -6,18 +6,16 @@ The spectra are simulated. Each pair is timed in turn on one thread, and must gi
 1 if a target is missed.
 """
 
-import multiprocessing
-import re
 import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 
+from benchmarks.measuring import apart
 from qcreport.stats import multilinear, pls
 from qcreport.stats.arrays import Floats
 
@@ -34,12 +32,6 @@ def simulated(count: int, channels: int) -> tuple[Floats, Floats]:
 
 def spread(channels: int) -> list[int]:
     return np.linspace(0, channels - 1, CHANNELS + 2)[1:-1].astype(int).tolist()
-
-
-def seconds(call: Callable[[], object]) -> float:
-    began = time.perf_counter()
-    call()
-    return time.perf_counter() - began
 
 
 def cost(call: Callable[[], object]) -> float:
@@ -94,18 +86,14 @@ def leave_one_out(spectra: Floats, y: Floats) -> bool:
     return compared(f"Leave-one-out PLS to {COMPONENTS} components", ours, "cross_val_predict", by_scikit_learn, 200)
 
 
-def checked(study: Path) -> tuple[float, float | None]:
-    """Seconds and megabytes of `qcreport check --pdf`. In a process of its own, so that the peak is its alone."""
+def checked(study: Path) -> None:
+    """As `qcreport check --pdf`."""
     from qcreport.workflow.drafting import write_draft
     from qcreport.workflow.sources import check_study
     from qcreport.workflow.workspace import Workspace
 
-    workspace, status = Workspace(study.parent / "workspace"), Path("/proc/self/status")
-    took = seconds(
-        lambda: write_draft(check_study(study, workspace), study.parent, study.with_suffix(".pdf"), workspace, None)
-    )
-    peak = re.search(r"VmHWM:\s+(\d+)", status.read_text("utf-8")) if status.exists() else None
-    return took, int(peak[1]) * 1024 / 1e6 if peak else None
+    workspace = Workspace(study.parent / "workspace")
+    write_draft(check_study(study, workspace), study.parent, study.with_suffix(".pdf"), workspace, None)
 
 
 def nested(folder: Path, count: int = 200, channels: int = 4000) -> bool:
@@ -120,10 +108,9 @@ def nested(folder: Path, count: int = 200, channels: int = 4000) -> bool:
     met = True
     for name, options in models.items():
         (folder / "study.toml").write_text(head + options, "utf-8")
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            took, peak = process.submit(checked, folder / "study.toml").result()
-        print(f"  {name}: {took:.0f} s; peak memory", f"{peak:.0f} MB" if peak else "measured only on Linux")
-        met &= (peak or 0) < 1000
+        spent, _ = apart(checked, folder / "study.toml")
+        print(f"  {name}: {spent.seconds:.0f} s, {spent.megabytes:.0f} MB")
+        met &= not spent.megabytes >= 1000
     return met
 
 

@@ -21,7 +21,7 @@ from statistics import median
 
 import httpx
 
-from benchmarks.archive import PASSPHRASE, seconds
+from benchmarks.measuring import PASSPHRASE, seconds
 from qcreport.resources import shipped
 from qcreport.workflow.accounts import create_account, first_run, make_own_key
 from qcreport.workflow.auditing import verify_archive

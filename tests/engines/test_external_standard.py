@@ -111,11 +111,14 @@ def test_areas_side_by_side_are_injections(result_for):
     assert wide.experiments == result_for(KIND, long).experiments
 
 
-@pytest.mark.parametrize(("head", "cells"), [("solvent_area", "9"), ("solvent_area 2,solvent_area 1", "9,8")])
-def test_solvent_areas_side_by_side_are_refused(result_for, head, cells):
-    data = f"sample,role,concentration,area 1,area 2,{head}\n,standard,1,5,6,{cells}\na,sample,,5,6,{cells}\n"
-    with pytest.raises(Refusal, match=r"row 2.*row of its own"):
-        result_for(KIND, data)
+def test_solvent_areas_side_by_side_go_with_the_areas_of_their_numbers(result_for):
+    head = "sample,role,concentration,area 1,area 2,"
+    wide = f"{head}solvent_area 2,solvent_area 1\n,standard,1,5,6,9,8\na,sample,,4,7,11,10\n"
+    long = "sample,role,concentration,area,solvent_area\n,standard,1,5,8\n,standard,1,6,9\n"
+    long += "a,sample,,4,10\na,sample,,7,11\n"
+    assert result_for(KIND, wide).experiments == result_for(KIND, long).experiments
+    with pytest.raises(Refusal, match="row 2"):
+        result_for(KIND, f"{head}solvent_area\n,standard,1,5,6,9\na,sample,,5,6,9\n")
 
 
 def test_a_count_of_one_is_a_single_injection(result_for):

@@ -207,3 +207,11 @@ class TestComparison:
 
     def test_no_means_no_t(self, result_for):
         assert figures(result_for("comparison", table("group,sd,n", ("a", 1, 3), ("b", 2, 3))))["t"] is None
+
+
+def test_a_group_of_one_result_is_compared_on_the_others_spread(result_for):
+    result = result_for("comparison", table("group,value", ("a", 1), ("a", 2), ("a", 3), ("b", 6)))
+    # s = 1, so t = 4 / √(1/3 + 1).
+    assert abs(figures(result)["t"]) == pytest.approx(math.sqrt(12))
+    assert figures(result)["t_p"] == pytest.approx(stats.ttest_ind([1, 2, 3], [6]).pvalue)
+    assert figures(result).get("f") is None

@@ -125,7 +125,7 @@ def test_units_are_converted_exactly_wherever_they_stand():
     ("text", "said"),
     [
         ("Проба;Результат, мг/кг\na;1\n", "“мг/кг” cannot be converted"),
-        ("Результаты, мкг/л\nПроба;Результат\na;1\n", "stands above the table"),
+        ("Результаты, мкг/л\nПроба;Результат\na;1\n", "stands above or below the table"),
         ("Проба,Результат, мкг/л\na,1.5\n", "has split the unit"),
         ("Проба;Результат, мг/л\na;1 мкг/л\n", "does not agree"),
         ("sample,value\na,1,5\nb,2\n", "row 2"),
@@ -378,3 +378,48 @@ def test_a_gap_does_not_shift_replicates_against_another_columns():
     rows = read_table(files, Source(file="t.csv"), spec, kind="replicates", unit="g").rows
     pairs = [(row.optional_number("signal"), row.optional_number("value")) for row in rows]
     assert pairs == [(11, 21), (None, 22), (13, None)]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("Проба;Результат;\nА;1,1;1,2\nБ;2,1;2,2\n", "may be replicates"),
+        ("Проба;Результат;Прочее\nА;1,1;мкг/л\nБ;2,1;мкг/л\n", "stands beside the numbers"),
+        ("Показатель;Результат\nЖелезо;1,1\nМедь;2,1\n", "several analytes"),
+        ("Результат 1, мкг/л;Результат 2\n1,1;1,2\n", "header of each replicate"),
+        ("Содержание железа в мкг/л по данным анализа\nПроба;Результат\nА;1,1\n", "мкг/л"),
+        ("Проба;Результат\nА;1,1\nА;1,2\n\nВсе результаты в мкг/л\n", "мкг/л"),
+        ("Результат\n1,0\n1,2\n1,7\n\n1,3\n", "equals the mean"),
+        ("№;Результат\n1;1,0\n2;1,2\n3;1,7\nОценка;1,4\n", "a summary or a result"),
+        ("sample,value,note\na,1,25\na,1,31\n", "split into two cells"),
+    ],
+)
+def test_what_could_change_the_meaning_of_the_results_is_refused(content, cause):
+    assert cause in refusal(content)
+
+
+def test_symbols_under_the_results_are_summaries_but_a_sample_may_be_called_s():
+    table = read("№;Результат\n1;1,0\n2;1,2\n3;1,7\nСреднее;1,3\nS;0,36\nSr, %;28\n")
+    assert cells(table) == ["1.0", "1.2", "1.7"] and len(table.warnings) == 3
+    assert cells(read("Проба;Результат\nR;1,0\nS;1,2\n")) == ["R 1.0", "S 1.2"]
+
+
+@pytest.mark.parametrize("ditto", ["»", "-//-", "то же"])
+def test_a_ditto_repeats_a_name_but_never_a_result(ditto):
+    assert cells(read(f"Проба;Результат\nА;1,0\n{ditto};1,2\n")) == ["А 1.0", "А 1.2"]
+    assert "row 3" in refusal(f"Проба;Результат\nА;1,0\nА;{ditto}\n")
+
+
+@pytest.mark.parametrize(
+    "header", ["Результат I;Результат II", "Измерение 1;Измерение 2", "Результат X1;Результат X2", "X-1;X-2"]
+)
+def test_ways_to_number_replicates(header):
+    assert cells(read(f"{header}\n1,0;1,2\n")) == ["1.0", "1.2"]
+
+
+def test_a_header_may_hold_a_symbol_and_conditions():
+    assert cells(read("Найдено, X, мкг/л (n = 3)\n1500\n".replace("\n", ";\n"))) == ["1.500"]
+
+
+def test_names_that_only_look_alike_are_two_with_a_warning():
+    assert "count as two" in warnings(read("Проба;Результат\nА;1,0\nA;1,2\n"))

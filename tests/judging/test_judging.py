@@ -183,3 +183,23 @@ def test_an_unsound_rule_file_is_refused(judged, rules, message):
 def test_a_material_that_expired_during_the_work_is_flagged(judged, expires, flagged):
     result = judged("", dates=["2026-03-01", "2026-03-20"], reference_materials=[{"name": "RM", "expires": expires}])
     assert ("judging.lapse.material_expired" in [warning.code for warning in result.warnings]) == flagged
+
+
+def test_a_misspelt_analyte_does_not_lift_an_optional_criterion(judged):
+    rules = norm(error="0.1") + criterion("abs_error", max="error", optional=True) + criterion("abs_error", max=5)
+    assert (judged(rules).verdict, judged(rules, analyte="Y").verdict) == ("fail", "incomplete")
+
+
+@pytest.mark.parametrize(
+    ("found", "wanted", "factor"),
+    [
+        ("µg·L⁻¹", "мг/дм³", Decimal("0.001")),
+        ("г·дм⁻³", "mg/L", 1000),
+        ("mM", "mol/L", Decimal("0.001")),
+        ("мгО₂/дм³", "mgO2/L", 1),
+        ("мгN/л", "мг/л", None),
+        ("мгN/л", "мгP/л", None),
+    ],
+)
+def test_other_spellings_of_units(found, wanted, factor):
+    assert units.factor(found, wanted) == factor

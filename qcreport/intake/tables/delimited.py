@@ -14,6 +14,8 @@ from qcreport.records.text import Place, Text
 
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?:\r\n?|\n)', re.IGNORECASE)
 _NOT_A_TABLE = re.compile(r"\s*(?:<\?xml|<!doctype|<html|<table|%PDF|\{\\rtf)|[^\x00]*\x00", re.IGNORECASE)
+_QUOTED = '"0"'
+"""Stands for a quoted cell while the separator is sought. A comma beside it is no decimal comma."""
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 500_000
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
@@ -70,7 +72,7 @@ def _spaced(line: str) -> list[str]:
 
 
 def _separator(text: str, is_header: Callable[[str], bool] | None) -> str:
-    sample = re.sub(r'"[^"]*"', "0", text[:_SAMPLE_CHARACTERS])
+    sample = re.sub(r'"[^"]*"', _QUOTED, text[:_SAMPLE_CHARACTERS])
     lines = [line for line in re.split(r"\r\n?|\n", sample) if line.strip()][:_SAMPLE_LINES]
     runs = [line for line in lines if re.search("[0-9]", line) and line[0] != "#"] or lines
     shares = {sign: sum(sign in line for line in runs) for sign in "\t;|"}
@@ -112,4 +114,6 @@ def _is_spaced(lines: list[str], runs: list[str]) -> bool:
 def _is_one_number(line: str) -> bool:
     reading = parse_reading(line.strip())
     parts = line.count(",") + line.count(".")
+    if line.strip() == _QUOTED:
+        return True
     return bool(reading and parts <= (1 if reading.half_width is None else 2) and units.is_known(reading.unit or "%"))
