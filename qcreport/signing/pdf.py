@@ -41,7 +41,7 @@ def sign_rendered(
         fields.append_signature_field(writer, fields.SigFieldSpec(name, slot.page, slot.box))
     fields.ensure_sig_flags(writer)
     # PAdES is an extension to PDF 1.7, which the low-level embedder does not declare.
-    writer.ensure_output_version((1, 7))
+    writer.ensure_output_version((1, 7))  # type: ignore[no-untyped-call]
     writer.register_extension(ESIC_EXTENSION_1)
     return _signed(writer, meaning, key, stamp, reason, at)
 

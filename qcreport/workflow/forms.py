@@ -85,7 +85,7 @@ def options_of(kind: Kind[Any]) -> Iterator[Option]:
 def option_value(about: FieldInfo, text: str) -> Any:
     """The first reading of the text that the option accepts."""
     flags = [text == "true"] if text in ("true", "false") else []
-    adapter: TypeAdapter[Any] = TypeAdapter(about.annotation)
+    adapter: TypeAdapter[Any] = TypeAdapter(about.annotation or Any)
     for reading in (*flags, number(text), [number(item) for item in items(text)], items(text)):
         with suppress(ValidationError):
             adapter.validate_python(reading)

@@ -8,7 +8,7 @@ import typer
 
 from qcreport.cli.common import App, LanguageOption, language_in, print_table, progress_bar, tell, words
 from qcreport.cli.passphrase import VARIABLE
-from qcreport.records.text import Text
+from qcreport.records.text import Text, Value
 from qcreport.wording import user_language
 
 
@@ -24,7 +24,7 @@ def register(app: App) -> None:
         own = os.environ.get(VARIABLE)
         with progress_bar() as progress:
             shown = make_demo(folder, language_in(language) or user_language(), own or PASSPHRASE, progress)
-        rows = [
+        rows: list[list[Value]] = [
             [each.report.number, each.pdf.name, each.report.title, Text(f"common.verdict.{each.report.verdict}")]
             for each in shown
         ]

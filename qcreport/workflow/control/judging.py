@@ -39,10 +39,10 @@ def in_order(journal: Journal, analyte: str) -> list[Entry]:
 
 def _point(chart: ChartName, mark: Mark) -> Point:
     value = mark.point if isinstance(mark.point, Decimal) else None
-    lines = (mark.lines.warning, mark.lines.action) if isinstance(mark.lines, Lines) else (None, None)
+    warning, action = (mark.lines.warning, mark.lines.action) if isinstance(mark.lines, Lines) else (None, None)
     told = {rule: meaning(rule, of_range=chart != "error") for rule in mark.signals}
     gap = mark.gap
-    return Point(chart, value, *lines, told, gap.reason if gap else None)
+    return Point(chart, value, warning, action, told, gap.reason if gap else None)
 
 
 @dataclass

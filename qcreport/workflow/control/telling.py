@@ -113,6 +113,10 @@ def meanings_of(signals: Sequence[Signal]) -> list[Text]:
     return [told[rule] for rule in sorted(told)]
 
 
+def _explained(signals: Sequence[Signal]) -> list[Value | Listing]:
+    return [signal_listing(signals), *meanings_of(signals), ""]
+
+
 def correction_listing(entries: Sequence[Entry]) -> Listing:
     rows = [
         [entry.number, *changed(each.before, each.after), each.reason, each.at, each.by]
@@ -133,7 +137,7 @@ def of_receipt(receipt: Receipt) -> Iterator[Value | Listing]:
     if receipt.corrected:
         yield correction_listing([each.entry for each in receipt.corrected[-MOST_TOLD:]])
     if receipt.signals:
-        yield from (signal_listing(receipt.signals[-MOST_TOLD:]), *meanings_of(receipt.signals[-MOST_TOLD:]), "")
+        yield from _explained(receipt.signals[-MOST_TOLD:])
     yield from (Text("cli.warning", text=located(warning)) for warning in receipt.warnings[:MOST_TOLD])
     advised: dict[str, list[Judged]] = {}
     for each in notable:
@@ -231,7 +235,7 @@ def of_view(view: JournalView) -> Iterator[Value | Listing]:
     )
     first = view.entries[0].entry.reading.day
     if signals := [signal for signal in view.signals if signal.last_day >= first]:
-        yield from (signal_listing(signals), *meanings_of(signals), "")
+        yield from _explained(signals)
     if (corrections := correction_listing([each.entry for each in view.entries])).rows:
         yield corrections
 
