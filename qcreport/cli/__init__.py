@@ -6,10 +6,14 @@ take most of a command's time and `--help` should need none of them.
 
 import gc
 import io
+import os
 import pkgutil
 import sys
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -18,7 +22,10 @@ from qcreport.cli import commands
 from qcreport.cli.common import REFUSED, App, tell, words
 from qcreport.cli.usage import Group, usage_problem
 from qcreport.errors import Refusal
+from qcreport.records.text import Text
 from qcreport.version import __version__
+
+CRASHED, INTERRUPTED = 70, 130
 
 
 def _version(asked: bool) -> None:
@@ -61,13 +68,48 @@ def run(arguments: Sequence[str]) -> int:
     return status if isinstance(status, int) else 0
 
 
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        # A pipe on Windows would get the ANSI code page, which lacks δ and ³; JSON must be UTF-8 everywhere.
-        if isinstance(stream, io.TextIOWrapper):
+def _prepare_streams() -> None:
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # Under pythonw, by which a scheduled task on Windows avoids a console window.
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8", errors="replace"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            # A pipe on Windows would get the ANSI code page, which lacks δ and ³; JSON must be UTF-8 everywhere.
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+
+
+def _tell_crash(error: Exception) -> None:
+    """The traceback goes into a file, for the maintainer."""
+    import tempfile
+    import traceback
+
+    with suppress(OSError):
+        if not isinstance(error, BrokenPipeError):  # The reader has seen enough, as `head` has.
+            tell(Text("crash.stopped", cause=f"{type(error).__name__}: {error}"[:300]), error=True)
+            descriptor, path = tempfile.mkstemp(".txt", "qcreport-error-")
+            with os.fdopen(descriptor, "w", encoding="utf-8", errors="replace") as file:
+                print(f"qcreport {__version__}, Python {sys.version}, {sys.platform}", file=file)
+                traceback.print_exception(error, file=file)
+            tell(Text("crash.details", path=path), error=True)
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try again on exit, complain, and change the status.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main() -> None:
+    _prepare_streams()
+    if not sys.warnoptions:  # The libraries' warnings are for programmers, who can ask for them with PYTHONWARNINGS.
+        warnings.simplefilter("ignore")
     # Imports make many objects that stay to the end: searching them for cycles took a tenth of `issue`.
     gc.set_threshold(100_000)
-    status = run(sys.argv[1:])
+    try:
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    except Exception as error:  # Python's own status, 1, would read as the verdict "fail".
+        _tell_crash(error)
+        status = CRASHED
     gc.freeze()
     sys.exit(status)

@@ -98,14 +98,18 @@ def issue_studies(
     reason: str | None = None,
     progress: Progress = silent,
 ) -> Iterator[tuple[Path, Issued | Refusal]]:
-    """Each in a transaction of its own, so a refused one does not stop the rest."""
+    """Each in a transaction of its own, so a bad one does not stop the rest."""
     if folder:
         if folder.suffix.lower() == ".pdf":
             raise Refusal(Text("issue.one_file_for_many", path=str(folder)))
         make_folder(folder)
+    result: Issued | Refusal
     for done, study in enumerate(studies):
         progress(Text("issue.progress", name=study.name), done, len(studies))
         try:
-            yield study, issue_study(study, workspace, key, folder, language=language, prepare=prepare, reason=reason)
+            result = issue_study(study, workspace, key, folder, language=language, prepare=prepare, reason=reason)
         except Refusal as refusal:
-            yield study, refusal
+            result = refusal
+        except Exception as error:  # Our fault, but the other studies need not suffer for it.
+            result = Refusal(Text("crash.study", cause=f"{type(error).__name__}: {error}"[:300]))
+        yield study, result

@@ -7,6 +7,7 @@ import pytest
 from qcreport.archive import events
 from qcreport.errors import Refusal
 from qcreport.records.archive import Query
+from qcreport.workflow import study_issuing
 from qcreport.workflow.archiving import open_archive
 from qcreport.workflow.auditing import verify_archive
 from qcreport.workflow.issuing import issue_report
@@ -115,3 +116,14 @@ def test_without_a_workspace_nothing_is_made(cli, tmp_path, command):
     ran = cli(*command)
     assert ran.status == 2 and "init" in ran.err
     assert not (tmp_path / "workspace").exists()
+
+
+def test_a_study_that_crashes_the_program_does_not_stop_the_rest(workspace, told, number, tmp_path, monkeypatch):
+    first, second = write_study(tmp_path / "1"), write_study(tmp_path / "2")
+    check = study_issuing.check_study
+    monkeypatch.setattr(
+        study_issuing, "check_study", lambda study, *rest, **more: 1 / 0 if study == first else check(study, *rest)
+    )
+    crashed, issued = told("issue", first, second, status=2)
+    assert "ZeroDivisionError" in crashed["refused"][0]
+    assert issued["number"] == number(1)
