@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from qcreport.errors import Refusal
+from qcreport.records.findings import Listing
 
 NORM = '[[norms]]\nanalyte = "X"\nunit = "mg/L"\n'
 RULES = (
@@ -234,3 +235,13 @@ def test_verification(result_for, shift, verdicts):
 def test_verification_without_a_norm_of_precision_is_incomplete(outcome_of):
     outcome = outcome_of("verification", "reference,series,value\n4,1,4.1\n4,2,3.9", NORM + "error = 1")
     assert (outcome.verdict, outcome.outline) == ("incomplete", "verification")
+
+
+def test_a_period_prints_the_lines_of_its_charts(outcome_of):
+    rules = '[[norms]]\nanalyte = "X"\nunit = "mg/L"\nerror = "10 %"\nrepeatability_sd = "2 %"'
+    data = "run,date,reference,value 1,value 2\n1,2024-01-01,10,9.9,10.1\n2,2024-01-02,10,10.0,10.3\n"
+    blocks = outcome_of("period", data, rules, lab_factor=1).experiments["e"].findings.blocks
+    (lines,) = (block for block in blocks if isinstance(block, Listing) and block.caption.key == "period.caption.lines")
+    # Δ = 1 and 1.5Δ; σr = 0.2 times 1.128, 2.834 and 3.686.
+    printed = [float(round(cell.value, cell.places)) for row in lines.rows for cell in row[2:]]
+    assert printed == [0, 1, 1.5, 0.226, 0.567, 0.737]

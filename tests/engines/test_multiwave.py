@@ -1,6 +1,7 @@
 """Against the printed values of Usova et al. (2015), and against numpy and scipy on the simulated example."""
 
 import csv
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ from qcreport.errors import Refusal
 from qcreport.records.findings import Listing
 from qcreport.resources import shipped
 from qcreport.workflow.results import result_of
+from qcreport.workflow.sources import check_study
+from qcreport.workflow.workspace import Workspace
 
 MIXTURE_26 = "sample,set,reference,2855,2930,2960,3030\n26,test,58.5,0.440,0.990,0.356,0.054\n"
 EXAMPLE = shipped("fixtures", "examples", "multiwave", "absorbances.csv").read_text("utf-8")
@@ -185,3 +188,15 @@ def test_a_compound_with_no_response_gives_no_ratio(result_for):
     result = result_for("multiwave", MIXTURE_26, tables=tables, channels=[2930], **DIRECT)
     assert result.experiments["e"].figures["sensitivity_ratio"] is None
     assert "unseen" in codes(result)
+
+
+@pytest.mark.parametrize(("unit", "refused"), [("NANOMETERS", True), ("1/CM", False)])
+def test_spectra_must_be_in_wavenumbers(tmp_path, unit, refused):
+    head = f"##TITLE=a\n##JCAMP-DX=4.24\n##XUNITS={unit}\n##YUNITS=ABSORBANCE\n##NPOINTS=3\n"
+    files = {"a.jdx": f"{head}##XYPOINTS=(XY..XY)\n2929,0.1\n2930,0.2\n2931,0.3\n##END=\n".encode()}
+    files["data.csv"] = b"sample,set,reference,file\na,test,0.2,a.jdx\n"
+    experiment = {"kind": "multiwave", "data": "data.csv", "channels": [2930], **DIRECT}
+    study = {"title": "T", "unit": "mg/L", "experiments": {"e": experiment}}
+    with pytest.raises(Refusal, match="works on wavenumbers") if refused else nullcontext():
+        result = result_of(check_study(study, Workspace(tmp_path), files))
+        assert result.experiments["e"].groups["a"]["found"] == pytest.approx(0.2)

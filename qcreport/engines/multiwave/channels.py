@@ -32,6 +32,8 @@ class Reading:
 
 
 def reading(table: Table, wanted: Sequence[Decimal], warnings: list[Remark]) -> Reading:
+    if table.channel_unit not in ("", "1/cm"):
+        raise Refusal(Text("multiwave.refusal.not_wavenumbers", unit=table.channel_unit), table.place())
     order = sorted(range(len(table.channels)), key=table.channels.__getitem__)
     grid = [typed(table.channels[i]) for i in order]
     parts, between, absent = [], [], []

@@ -8,7 +8,17 @@ from qcreport.engines._limits import LabOptions
 from qcreport.engines.chart import section
 from qcreport.engines.chart.runs import Run
 from qcreport.engines.period import reading
-from qcreport.engines.period.charts import Charted, charted, drawn, episodes, gap_of, in_short, rules_of, units_for
+from qcreport.engines.period.charts import (
+    Charted,
+    charted,
+    drawn,
+    episodes,
+    gap_of,
+    in_short,
+    lines_table,
+    rules_of,
+    units_for,
+)
 from qcreport.engines.period.levels import levels
 from qcreport.records.findings import Block, Comparison, FigureValue, Findings, Listing, Missing, Paragraph, Subheading
 from qcreport.records.kind import Inputs
@@ -97,6 +107,7 @@ def compute(inputs: Inputs[PeriodOptions]) -> Findings:
             formulas.append(Text(f"chart.formula.{chart}", factor=factor))
         else:
             blocks.append(Paragraph(Text(f"period.not_charted.{chart}")))
+    blocks += lines_table(charts, units, inputs.unit)
     if any(run.spike for run in runs):
         formulas.append(Text("period.formula.spike"))
     if units != "absolute":

@@ -8,19 +8,20 @@ from typing import TypeAlias
 
 from qcreport.engines._limits import Indicators
 from qcreport.engines._shared import CENSORED, with_unit
-from qcreport.engines.chart.marks import Mark, Units
+from qcreport.engines.chart.marks import Lines, Mark, Units
 from qcreport.engines.chart.normed import NORM_OF, Normed, normed_marks
 from qcreport.engines.chart.runs import Run
-from qcreport.engines.chart.section import meaning, pictures, unit_of
+from qcreport.engines.chart.section import meaning, pictures, span, unit_of
 from qcreport.records.charts import Chart
-from qcreport.records.findings import Missing
+from qcreport.records.findings import Block, Listing, Missing, Paragraph
 from qcreport.records.register import ChartUnits
-from qcreport.records.text import Text
+from qcreport.records.text import Places, Text, Value
 from qcreport.stats.signals import LONGEST_PATTERN
 
 CHARTS: tuple[Normed, ...] = ("error", "repeatability", "precision")
 Charted: TypeAlias = Mapping[Normed, Mapping[str, Mark]]
 """Each chart's marks in order, by the names of their runs."""
+_MOST_LINES = 30
 _NO_CHART = Missing(Text("period.missing.no_chart"))
 
 
@@ -134,3 +135,24 @@ def lead_in(earlier: Sequence[Run], later: Sequence[Run], charts: Charted) -> se
 def drawn(chart: Normed, marks: Sequence[Mark], units: Units, unit: str) -> Iterator[Chart]:
     y = with_unit(Text(f"chart.axis.{chart}"), unit_of(units, unit))
     return pictures(Text(f"chart.caption.{chart}"), y, marks)
+
+
+def lines_table(charts: Charted, units: Units, unit: str) -> Iterator[Block]:
+    """Each different set of lines, with the first and the last run that it judged."""
+    rows: list[list[Value]] = []
+    for chart, marks in charts.items():
+        runs: dict[tuple[Decimal, Decimal | None, Decimal], list[str]] = {}
+        for name, mark in marks.items():
+            if isinstance(lines := mark.lines, Lines):
+                runs.setdefault((lines.centre, lines.warning, lines.action), []).append(name)
+        for heights, names in runs.items():
+            places = 2 - (heights[2] - heights[0]).adjusted()
+            printed = (None if height is None else Places(height, places) for height in heights)
+            rows.append([Text(f"period.chart.{chart}"), span(names[0], names[-1]), *printed])
+    if rows:
+        heads = ("chart.figure.centre", "period.head.warning", "period.head.action_line")
+        header: list[Value] = [Text("period.head.chart"), Text("period.head.runs")]
+        header += [with_unit(Text(key), unit_of(units, unit)) for key in heads]
+        yield Listing(Text("period.caption.lines"), header, rows[:_MOST_LINES])
+    if len(rows) > _MOST_LINES:
+        yield Paragraph(Text("common.and_more", count=len(rows) - _MOST_LINES))
