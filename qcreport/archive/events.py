@@ -118,11 +118,6 @@ def of_action(archive: Archive, action: str) -> Iterator[Event]:
     return _select(archive, "action = ? ORDER BY sequence", action)
 
 
-def last_of(archive: Archive, *actions: str) -> Event | None:
-    last = (archive.value("SELECT max(sequence) FROM events WHERE action = ?", [action]) or 0 for action in actions)
-    return get(archive, max(last))
-
-
 def actions(archive: Archive) -> Iterator[str]:
     """Those that have happened, without reading every event."""
     action = ""

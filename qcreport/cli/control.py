@@ -17,6 +17,12 @@ MethodArgument = Annotated[str, typer.Argument(metavar="METHOD", help=words("met
 ReasonOption = Annotated[str | None, typer.Option("--reason", metavar="TEXT", help=words("methods.option.reason"))]
 
 
+def option_in(wording: str, flag: str, metavar: str | None = None) -> typer.models.OptionInfo:
+    """An option whose help is under its own name in this file of wording."""
+    option: typer.models.OptionInfo = typer.Option(f"--{flag}", metavar=metavar, help=words(f"{wording}.option.{flag}"))
+    return option
+
+
 def day_of(text: str | None, option: str) -> date | None:
     from qcreport.workflow.searching import day_typed
 

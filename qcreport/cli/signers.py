@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from qcreport.workflow.keys import KnownKey
 
 RoleOption = Annotated[str | None, typer.Option("--role", metavar="TEXT", help=words("keys.option.role"))]
-ByOption = Annotated[str | None, typer.Option("--by", metavar="NAME", help=words("keys.option.by"))]
 
 
 def command_in(line: str) -> list[str]:

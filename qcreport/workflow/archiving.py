@@ -74,10 +74,3 @@ def report_in(archive: Archive, number: str) -> StoredReport:
 def pdf_of(archive: Archive, report: StoredReport) -> bytes:
     """With all the signatures that it has so far. Refuses one that no longer has its hash."""
     return files.get(archive, report.sha256, f"{report.number}.pdf")
-
-
-def standing_of(workspace: Workspace, number: str, sha256: str) -> tuple[StoredReport | None, bool]:
-    """The report of this number, if any, and whether it has ever had a PDF with this hash."""
-    with open_archive(workspace) as archive, archive.reading():
-        held = any(file.role == "pdf" and file.sha256 == sha256 for file in reports.files_of(archive, number))
-        return reports.get(archive, number), held

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any, Literal, TypeAlias
 
-from qcreport.archive import files, reports
+from qcreport.archive import reports
 from qcreport.archive.database import Archive
 from qcreport.errors import Refusal
 from qcreport.records.archive import StoredReport
@@ -19,6 +19,7 @@ from qcreport.records.text import Text, Value
 from qcreport.workflow import difference_labels as labels
 from qcreport.workflow.archiving import open_archive, report_in
 from qcreport.workflow.checking import recompute
+from qcreport.workflow.stored_files import bundle_of, stored_result
 from qcreport.workflow.workspace import Workspace
 
 Section: TypeAlias = Literal["verdict", "files", "study", "data", "norms", "figures", "checks"]
@@ -76,14 +77,8 @@ def diff_reports(workspace: Workspace, first: str, second: str | None = None) ->
 
 def _stored(archive: Archive, report: StoredReport) -> tuple[dict[Path, str], Bundle, Result]:
     first = reports.life(archive, report.number)[0]
-
-    def of(role: str) -> dict[str, bytes]:
-        return {file.name: files.get(archive, file.sha256, file.name) for file in first.files if file.role == role}
-
     hashes: dict[Path, str] = {(file.name,): file.sha256 for file in first.files if file.role in ("input", "rules")}
-    (result,) = of("result").values()
-    bundle = Bundle(first.details["technical"]["study"], of("input"), of("rules"))
-    return hashes, bundle, Result.model_validate_json(result)
+    return hashes, bundle_of(archive, report), stored_result(archive, report)
 
 
 def _changed(

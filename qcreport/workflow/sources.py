@@ -51,14 +51,6 @@ def folder_of(study: StudyLike) -> Path:
     return Path() if isinstance(study, Mapping) else Path(study).parent
 
 
-def check_uploaded(
-    name: str, contents: Mapping[str, bytes], workspace: Workspace, progress: Progress = silent
-) -> Outcome:
-    """A study from a stranger: its file names are only keys of `contents`, and never reach the disk."""
-    files = in_memory(contents)
-    return compute(name, files, rule_files(files, workspace), progress)
-
-
 def _as_bytes(table: "DataFrame | bytes") -> bytes:
     if isinstance(table, bytes):
         return table

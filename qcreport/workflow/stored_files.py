@@ -1,7 +1,8 @@
 """The files that the archive keeps with a report, besides its PDF."""
 
 from qcreport.archive import events, files, reports
-from qcreport.records.archive import File
+from qcreport.archive.database import Archive
+from qcreport.records.archive import Event, File, StoredReport
 from qcreport.records.outcome import Bundle
 from qcreport.records.result import Result
 from qcreport.workflow.archiving import open_archive, report_in
@@ -20,10 +21,20 @@ def stored_file(workspace: Workspace, number: str, sha256: str) -> File | None:
 def stored_study(workspace: Workspace, number: str) -> tuple[Bundle, Result]:
     """What the report was computed from, and its figures as they were signed."""
     with open_archive(workspace) as archive, archive.reading():
-        first = reports.life(archive, report_in(archive, number).number)[0]
+        report = report_in(archive, number)
+        return bundle_of(archive, report), stored_result(archive, report)
 
-        def of(role: str) -> dict[str, bytes]:
-            return {file.name: files.get(archive, file.sha256, file.name) for file in first.files if file.role == role}
 
-        (result,) = of("result").values()
-        return Bundle(first.details["technical"]["study"], of("input"), of("rules")), Result.model_validate_json(result)
+def _contents(archive: Archive, event: Event, role: str) -> dict[str, bytes]:
+    return {file.name: files.get(archive, file.sha256, file.name) for file in event.files if file.role == role}
+
+
+def bundle_of(archive: Archive, report: StoredReport) -> Bundle:
+    first = reports.life(archive, report.number)[0]
+    study = first.details["technical"]["study"]
+    return Bundle(study, _contents(archive, first, "input"), _contents(archive, first, "rules"))
+
+
+def stored_result(archive: Archive, report: StoredReport) -> Result:
+    (result,) = _contents(archive, reports.life(archive, report.number)[0], "result").values()
+    return Result.model_validate_json(result)

@@ -4,7 +4,7 @@ import io
 
 import openpyxl
 
-from qcreport.workflow.sources import check_uploaded
+from qcreport.workflow.draft_issuing import check_files
 from qcreport.workflow.starting import starter_workbook
 from qcreport.workflow.workspace import Workspace
 
@@ -40,4 +40,4 @@ def as_bytes(book):
 def checked(files):
     """The study is the first of the files."""
     files = files if isinstance(files, dict) else {"study.xlsx": as_bytes(files)}
-    return check_uploaded(next(iter(files)), files, Workspace.locate())
+    return check_files(next(iter(files)), files, Workspace.locate())

@@ -1,6 +1,7 @@
 """`journal`: a method's control results, their signals, and the report of a period."""
 
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,7 +21,7 @@ from qcreport.cli.common import (
     words,
     workspace_at,
 )
-from qcreport.cli.control import MethodArgument, ReasonOption, day_of, show_items
+from qcreport.cli.control import MethodArgument, ReasonOption, day_of, option_in, show_items
 from qcreport.cli.lookup import SCREENFUL, ByOption
 from qcreport.cli.unlocking import KeyOption, unlocked_key
 from qcreport.errors import Refusal
@@ -30,11 +31,7 @@ if TYPE_CHECKING:
     from qcreport.records.journal import Receipt
 
 
-def _option(flag: str, metavar: str | None = None) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(f"--{flag}", metavar=metavar, help=words(f"journal.option.{flag}"))
-    return option
-
-
+_option = partial(option_in, "journal")
 EntryNumber = Annotated[int, typer.Argument(metavar="ENTRY", help=words("journal.option.entry"))]
 Analyte = Annotated[str | None, _option("analyte", "TEXT")]
 Day = Annotated[str | None, _option("date", "DATE")]

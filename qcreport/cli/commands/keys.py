@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from qcreport.cli.common import App, JsonOption, WorkspaceOption, print_json, print_table, tell, words, workspace_at
+from qcreport.cli.lookup import ByOption
 from qcreport.cli.passphrase import NEW_VARIABLE, new_passphrase, passphrase
-from qcreport.cli.signers import ByOption, RoleOption, command_in, tell_key
+from qcreport.cli.signers import RoleOption, command_in, tell_key
 from qcreport.errors import Refusal
 from qcreport.records.text import Text
 

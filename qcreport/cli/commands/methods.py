@@ -1,13 +1,14 @@
 """`methods`: the register of methods."""
 
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from qcreport.cli.common import App, JsonOption, WorkspaceOption, print_json, tell, words, workspace_at
-from qcreport.cli.control import MethodArgument, ReasonOption, day_of, show_items, warn
+from qcreport.cli.control import MethodArgument, ReasonOption, day_of, option_in, show_items, warn
 from qcreport.cli.lookup import ByOption, Number
 from qcreport.records.text import Text
 
@@ -22,11 +23,7 @@ class ChartUnits(StrEnum):
     reduced = "reduced"
 
 
-def _option(flag: str, metavar: str | None = None) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(f"--{flag}", metavar=metavar, help=words(f"methods.option.{flag}"))
-    return option
-
-
+_option = partial(option_in, "methods")
 Title = Annotated[str | None, _option("title", "TEXT")]
 Analytes = Annotated[list[str] | None, _option("analyte", "TEXT")]
 Responsible = Annotated[str | None, _option("responsible", "ROLE")]

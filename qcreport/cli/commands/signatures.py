@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from qcreport.cli.common import App, WorkspaceOption, words, workspace_at
+from qcreport.cli.lookup import ByOption
 from qcreport.cli.passphrase import passphrase
-from qcreport.cli.signers import ByOption, tell_signature
+from qcreport.cli.signers import tell_signature
 from qcreport.records.text import Text
 
 Number = Annotated[str, typer.Argument(metavar="NUMBER", help=words("signatures.number"))]

@@ -19,13 +19,14 @@ from qcreport.records.text import NOWHERE, Language, Remark, Text
 from qcreport.wording import say
 from qcreport.workflow.archiving import open_archive, report_in
 from qcreport.workflow.checking import WORKING_DIGITS, recompute
-from qcreport.workflow.control.assessments import ASSESSING, bundle_of
+from qcreport.workflow.control.assessments import ASSESSING
 from qcreport.workflow.control.indicators import ADOPTED, Level, levels_of, rows_for
 from qcreport.workflow.control.limits import as_stored, first_day
 from qcreport.workflow.control.lookup import Shelf, method_in, same_method
 from qcreport.workflow.control.register import change_of
 from qcreport.workflow.outputs import make_folder, write_file
 from qcreport.workflow.rule_writing import rules_toml
+from qcreport.workflow.stored_files import bundle_of
 from qcreport.workflow.workspace import Workspace
 
 

@@ -11,9 +11,9 @@ from qcreport.engines import KINDS
 from qcreport.intake.files import in_memory
 from qcreport.intake.studies import read_study
 from qcreport.records.archive import Query, StoredReport
-from qcreport.records.outcome import Bundle
 from qcreport.records.register import Assessment, Method, Term
 from qcreport.workflow.control.lookup import Shelf, same_method
+from qcreport.workflow.stored_files import bundle_of
 
 ASSESSING = ("precision", "verification")
 """The kinds that show a method to work in the laboratory. A calibration alone, or a week's control, does not."""
@@ -31,15 +31,6 @@ def reports_of(archive: Archive, method: Method) -> list[StoredReport]:
     found = search.find_reports(archive, Query(subjects={"method": method.name}, exact=True))
     told = [reports.get(archive, each.number) for each in list(found)]
     return [report for report in told if report and same_method(method.name, report.method)]
-
-
-def bundle_of(archive: Archive, report: StoredReport) -> Bundle:
-    first = reports.life(archive, report.number)[0]
-
-    def of_role(role: str) -> dict[str, bytes]:
-        return {file.name: files.get(archive, file.sha256, file.name) for file in first.files if file.role == role}
-
-    return Bundle(first.details["technical"]["study"], of_role("input"), of_role("rules"))
 
 
 def _assessment(shelf: Shelf, report: StoredReport) -> Assessment | None:

@@ -19,11 +19,12 @@ from qcreport.records.text import NOWHERE, Place, Remark, Text
 from qcreport.workflow.archiving import actor_named, open_archive, report_in
 from qcreport.workflow.checking import recompute
 from qcreport.workflow.control import limits as limits_
-from qcreport.workflow.control.assessments import bundle_of, reports_of, terms_of
+from qcreport.workflow.control.assessments import reports_of, terms_of
 from qcreport.workflow.control.limits import RuleSource
 from qcreport.workflow.control.lookup import Shelf, method_in, same_method, today
 from qcreport.workflow.report_life import stated
 from qcreport.workflow.rule_writing import rules_toml
+from qcreport.workflow.stored_files import bundle_of
 from qcreport.workflow.workspace import Workspace
 
 _FIXED = ("name", "matrix", "unit", "simulated")
