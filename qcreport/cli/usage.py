@@ -1,10 +1,11 @@
 """Help pages and usage errors in the user's language: typer's own are English only."""
 
+import re
 from typing import Any
 
 from typer import TyperException
 from typer._click import Context, HelpFormatter
-from typer._click.exceptions import MissingParameter, NoSuchOption
+from typer._click.exceptions import BadOptionUsage, MissingParameter, NoSuchOption
 from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from qcreport.errors import Refusal, suggestion
@@ -49,16 +50,29 @@ class Group(TyperGroup):
         return super().resolve_command(ctx, args)
 
 
+def _expected(in_help: str) -> Text:
+    """Besides paths, only choices and whole numbers are parsed here; all else reaches the workflow as text."""
+    choices = re.search(r"[\w-]+(\|[\w-]+)+", in_help)
+    return Text("usage.expected", form=choices[0] if choices else Text("usage.whole_number"))
+
+
 def usage_problem(error: TyperException) -> list[str]:
     parameter, ctx = getattr(error, "param", None), getattr(error, "ctx", None)
     name = parameter.get_error_hint().strip("'") if parameter else ""
     if isinstance(error, MissingParameter):
         cause = Text("cli.missing", name=name)
+    elif isinstance(error, NoSuchOption) and error.option_name[1:2].isdigit():
+        cause = Text("usage.negative")
     elif isinstance(error, NoSuchOption):
         known = [option for p in ctx.command.params for option in p.opts if option.startswith("-")] if ctx else []
         cause = Text("cli.unknown_option", name=error.option_name, mend=suggestion(error.option_name, known))
+    elif parameter and "not readable" in str(error):
+        cause = Text("cli.bad_value", name=name, detail=Text("usage.unreadable"))
     elif parameter:
-        cause = Text("cli.bad_value", name=name, detail=str(error))
+        cause = Text("cli.bad_value", name=name, detail=_expected(parameter.get_help_record(ctx)[0]))
+    elif isinstance(error, BadOptionUsage):
+        cause = Text("cli.bad_call", detail=Text("usage.option_value", name=error.option_name))
     else:
-        cause = Text("cli.bad_call", detail=str(error))
+        extra = re.search(r"extra argument\S* \((.*)\)", str(error))
+        cause = Text("cli.bad_call", detail=Text("usage.extra", text=extra[1]) if extra else Text("usage.other"))
     return [say(cause), say(Text("cli.see_help", command=ctx.command_path if ctx else "qcreport"))]

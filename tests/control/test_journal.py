@@ -269,3 +269,13 @@ def test_an_edit_behind_the_program_is_refused_on_reading_and_found_by_the_audit
     with pytest.raises(Refusal, match="audit verify"):
         read_journal(lab, METHOD)
     assert not verify_archive(lab).intact
+
+
+def test_a_refused_field_is_named_as_it_is_typed(lab, cli):
+    assert "--date" in cli("journal", "add", METHOD, "10", "--reference", "10", "--date", "31.02.2024").err
+
+
+def test_a_negative_result_is_entered_as_the_refusal_advises(lab, cli):
+    assert "-- -0.01" in cli("journal", "add", METHOD, "-0.01", "--reference", "0").err
+    cli("journal", "add", METHOD, "--reference", "0", "--", "-0.01")
+    assert "−0.01" in cli("journal", "show", METHOD).out

@@ -1,6 +1,8 @@
 """`journal`: a method's control results, their signals, and the report of a period."""
 
-from dataclasses import asdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -43,6 +45,22 @@ RunName = Annotated[str | None, _option("run", "TEXT")]
 Analyst = Annotated[str | None, _option("analyst", "TEXT")]
 Since = Annotated[str | None, _option("since", "DATE")]
 Until = Annotated[str | None, _option("until", "DATE")]
+
+
+_FLAGS = {"day": "--date", "values": "--value", "excluded": "--reason"}
+
+
+@contextmanager
+def _by_flags(**flags: str) -> Iterator[None]:
+    """A refusal names a field of the journal as it is typed here."""
+    try:
+        yield
+    except Refusal as refusal:
+        names = _FLAGS | flags
+        raise Refusal.of(
+            replace(each, place=replace(each.place, key=names.get(each.place.key, each.place.key)))
+            for each in refusal.problems
+        ) from None
 
 
 def _tell(receipt: "Receipt", as_json: bool) -> None:
@@ -106,7 +124,8 @@ def _writing(journal: App) -> None:
 
         fields = {"values": values, "reference": reference, "original": original, "added": added, "day": day}
         fields |= {"analyte": analyte, "sample": sample, "run": run, "analyst": analyst}
-        _tell(enter_result(workspace_at(workspace), method, fields, actor=by), as_json)
+        with _by_flags(values="RESULT"):
+            _tell(enter_result(workspace_at(workspace), method, fields, actor=by), as_json)
 
     @journal.command("correct", "journal.about.correct")
     def correct(
@@ -134,7 +153,8 @@ def _writing(journal: App) -> None:
         fields = {"values": value or None, "reference": reference, "original": original, "added": added, "day": day}
         fields |= {"analyte": analyte, "sample": sample, "run": run, "analyst": analyst}
         fields["excluded"] = None if exclude is None else reason if exclude else ""
-        _tell(correct_entry(workspace_at(workspace), method, number, fields, reason, actor=by), as_json)
+        with _by_flags():
+            _tell(correct_entry(workspace_at(workspace), method, number, fields, reason, actor=by), as_json)
 
     @journal.command("answer", "journal.about.answer")
     def answer(
