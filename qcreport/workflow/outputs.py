@@ -21,6 +21,11 @@ def _unwritable(path: Path, error: OSError) -> Refusal:
     return Refusal(Text("files.unwritable", cause=error.strerror or str(error)), Place(str(path)))
 
 
+def _refuse_bad_name(path: Path) -> None:
+    if WINDOWS and _BAD_ON_WINDOWS.search(path.name):
+        raise Refusal(Text("files.bad_name"), Place(str(path)))
+
+
 def sync_folder(folder: Path) -> None:
     """A new name survives a power cut only once its folder is flushed. Windows and some file systems cannot do it."""
     with suppress(OSError):
@@ -50,8 +55,7 @@ def replacing(path: Path, keep: Iterable[Path] = ()) -> Iterator[BinaryIO]:
 
     An unwritable path is refused on entry, before the block has done anything. So is a path that is one of `keep`.
     """
-    if WINDOWS and _BAD_ON_WINDOWS.search(path.name):
-        raise Refusal(Text("files.bad_name"), Place(str(path)))
+    _refuse_bad_name(path)
     temporary = path.parent / f".{secrets.token_hex(8)}.part"
     try:
         try:
@@ -79,6 +83,7 @@ def write_file(path: Path, data: bytes, keep: Iterable[Path] = ()) -> None:
 
 
 def make_folder(path: Path) -> None:
+    _refuse_bad_name(path)
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -1,5 +1,6 @@
 """Issues studies that lie on the disk, and writes copies of their reports."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -53,6 +54,8 @@ def issue_outcome(
 ) -> Issued:
     """Stores the report, then copies it to `out`, under its number if that is a folder, but never over `inputs`.
 
+    A new name with no ending is a folder, as it is for several studies: a pattern may match just one.
+
     The file is opened before the commit, so an unwritable one uses no number, and is filled after it, so no signed PDF
     is ever on the disk without being in the archive. A failure after the commit is therefore only a warning.
     """
@@ -61,6 +64,8 @@ def issue_outcome(
 
     def open_output(archive: Archive, report: StoredReport) -> None:
         if path := out:
+            if not path.suffix and not os.path.lexists(path):
+                make_folder(path)
             with suppress(OSError):
                 path = path / f"{report.number}.pdf" if path.is_dir() else path
             opened[path] = outputs.enter_context(replacing(path, [*inputs, *workspace_files(workspace)]))

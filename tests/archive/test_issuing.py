@@ -127,3 +127,8 @@ def test_a_study_that_crashes_the_program_does_not_stop_the_rest(workspace, told
     crashed, issued = told("issue", first, second, status=2)
     assert "ZeroDivisionError" in crashed["refused"][0]
     assert issued["number"] == number(1)
+
+
+def test_a_new_name_with_no_ending_is_a_folder_for_one_study_too(workspace, study, told, number, tmp_path):
+    told("issue", study, "--out", tmp_path / "reports")
+    assert (tmp_path / "reports" / f"{number(1)}.pdf").is_file()
