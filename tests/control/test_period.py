@@ -8,13 +8,16 @@ from scipy import stats
 from qcreport.errors import Refusal
 from qcreport.records.archive import File
 from qcreport.records.text import LANGUAGES
+from qcreport.wording import say
 from qcreport.workflow.checking import recompute
 from qcreport.workflow.control.journal import answer_signal, correct_entry, enter_result
 from qcreport.workflow.control.period_reports import check_period
 from qcreport.workflow.control.period_study import start_of_previous
 from qcreport.workflow.control.register import change_method, set_norms
 from qcreport.workflow.control.viewing import read_journal
+from qcreport.workflow.issuing import issue_report
 from qcreport.workflow.printing import render
+from qcreport.workflow.report_life import withdraw_report
 from qcreport.workflow.results import result_of
 from tests.control.support import METHOD, NORMS, daily, day, put
 
@@ -146,3 +149,17 @@ def test_a_period_that_cannot_be_reported_is_refused(lab, first, last, cause):
 def test_a_study_written_by_hand_is_checked(outcome_of, tables, cause):
     with pytest.raises(Refusal, match=cause):
         outcome_of("period", "run,date,reference,value\n1,2024-02-01,10,10\n", tables=tables)
+
+
+def test_a_change_within_a_reported_period_names_the_report(lab, key):
+    put(lab, daily([10.1, 9.9, 10.2]))
+    number = issue_report(check_period(lab, METHOD, day(0), day(4)), lab, key).report.number
+
+    def named(receipt):
+        return [say(each.text) for each in receipt.warnings if number in say(each.text)]
+
+    assert not named(put(lab, daily([10.0], first=5)))
+    assert named(put(lab, daily([10.0], first=4)))
+    assert named(correct_entry(lab, METHOD, 1, {"day": day(9)}, "A slip in the date"))
+    withdraw_report(lab, number, "Outdated", "chemist")
+    assert not named(correct_entry(lab, METHOD, 2, {"values": ["10.3"]}, "A slip"))

@@ -22,6 +22,7 @@ from qcreport.workflow.control.judging import Judgement
 from qcreport.workflow.control.lookup import Shelf, method_in, today
 from qcreport.workflow.control.matching import content, may_be_one, sort_out
 from qcreport.workflow.control.register import change_of
+from qcreport.workflow.control.reported import outdated_reports
 from qcreport.workflow.control.telling import described, differences
 from qcreport.workflow.report_life import stated
 from qcreport.workflow.workspace import Workspace
@@ -65,7 +66,8 @@ def _receipt(shelf: Shelf, added: Sequence[int], corrected: Sequence[int]) -> Re
         if signal.unanswered and signal.last_day >= first
     ]
     told = ([judgements[entry.reading.analyte].of(entry) for entry in entries] for entries in (new, changed))
-    return Receipt(shelf.method.name, next(told), next(told), signals=signals)
+    warnings = list(outdated_reports(shelf, touched))
+    return Receipt(shelf.method.name, next(told), next(told), signals=signals, warnings=warnings)
 
 
 @in_bulk()
@@ -110,7 +112,7 @@ def import_results(
         change = change_of("journal.imported", name, actor, added=len(added), duplicates=len(sorting.duplicates))
         _write(shelf, replace(change, subjects={**change.subjects, "input": [file.name]}, files=[file]), added)
         receipt = _receipt(shelf, list(added), list(corrected)) if added or corrected else Receipt(name)
-    return replace(receipt, duplicates=sorting.duplicates, warnings=[*warnings, *sorting.warnings])
+    return replace(receipt, duplicates=sorting.duplicates, warnings=[*receipt.warnings, *warnings, *sorting.warnings])
 
 
 @in_bulk()

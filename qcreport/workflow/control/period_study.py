@@ -26,6 +26,8 @@ from qcreport.workflow.control.lookup import Shelf
 from qcreport.workflow.control.telling import changed
 from qcreport.workflow.rule_writing import rules_toml
 
+JOURNAL = "journal.csv"
+"""How the name of each table of a period's own results ends."""
 _DAY = timedelta(1)
 _MOST_ANALYSTS = 30
 
@@ -163,7 +165,7 @@ class _Study:
             "kind": "period",
             "analyte": judgement.analyte,
             "units": self.shelf.method.particulars.chart_units,
-            "data": self.runs(f"{prefix}journal.csv", own),
+            "data": self.runs(f"{prefix}{JOURNAL}", own),
             "previous": self.runs(f"{prefix}previous.csv", previous),
             "earlier": self.runs(f"{prefix}earlier.csv", earlier),
             **{key: self.table(f"{prefix}{key}.csv", *content) for key, content in others.items()},

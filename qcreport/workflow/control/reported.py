@@ -1,0 +1,31 @@
+"""Tells when a write to the journal falls into a period whose report is already signed."""
+
+from collections.abc import Iterator, Sequence
+
+from qcreport.archive import reports
+from qcreport.engines import KINDS
+from qcreport.intake.files import in_memory
+from qcreport.intake.studies import read_study
+from qcreport.records.journal import Reading
+from qcreport.records.text import Remark, Text
+from qcreport.workflow.control.assessments import reports_of
+from qcreport.workflow.control.lookup import Shelf
+from qcreport.workflow.control.period_study import JOURNAL
+from qcreport.workflow.stored_files import bundle_of
+
+
+def outdated_reports(shelf: Shelf, touched: Sequence[Reading]) -> Iterator[Remark]:
+    written = {(reading.analyte, reading.day) for reading in touched}
+    earliest = min(day for _, day in written)
+    for report in reports_of(shelf.archive, shelf.method):
+        if report.standing not in ("current", "awaiting-approval") or report.issued.date() < earliest:
+            continue
+        if not any(file.name.endswith(JOURNAL) for file in reports.files_of(shelf.archive, report.number)):
+            continue
+        bundle = bundle_of(shelf.archive, report)
+        study = read_study(bundle.study, in_memory(bundle.files), KINDS).study
+        analytes = {each.analyte for each in study.experiments.values() if each.kind == "period"}
+        if study.dates:
+            since, until = study.dates
+            if any(analyte in analytes and since <= day <= until for analyte, day in written):
+                yield Remark(Text("reported.outdated", number=report.number, since=since, until=until))
