@@ -17,6 +17,7 @@ LEAST = {
         GET /reports, GET /reports/*, GET /reports/*/pdf, GET /reports/*/files/*, GET /reports/*/copy/*,
         GET /reports/*/diff, GET /audit, GET /audit/workbook,
         GET /verify, POST /verify/pdf, GET /verify/pdf/*, POST /verify/archive, GET /verify/archive/*,
+        GET /verify/certificates,
         GET /norms, GET /norms/files/*, GET /norms/files/*/toml, GET /norms/files/*/table,
         GET /methods, GET /methods/*, GET /methods/*/about, GET /methods/*/entries/*, GET /methods/*/workbook,
         GET /methods/*/report, GET /methods/*/report/pdf, GET /methods/*/dossier/*""",

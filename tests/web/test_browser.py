@@ -172,3 +172,17 @@ def test_every_section_fits_the_screen_and_names_its_fields(tab, server, head, r
         assert page.goto(path).status == 200, path
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
         assert not page.evaluate(UNNAMED), path
+
+
+def test_the_headers_of_a_table_are_shown_whole(tab, server):
+    page = tab(server, "chemist")
+    page.goto("/studies")
+    page.locator("[name=kinds][value=precision]").check()
+    page.get_by_label("Название").fill("Прецизионность")
+    press(page, "Заполнить здесь")
+    page.locator("[name=unit]").fill("мг/дм³")
+    press(page, "К данным")
+    page.wait_for_url("**/tables/0")
+    spare = page.locator(".head input").evaluate_all("all => all.map((each) => each.clientWidth - each.scrollWidth)")
+    assert min(spare) >= 0
+    assert page.locator(".sheet").evaluate("sheet => sheet.scrollWidth <= sheet.clientWidth")

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 import re
 
 import openpyxl
@@ -177,3 +178,19 @@ def test_a_dropped_pdf_and_the_archive_are_verified(head, expert):
     assert "banner large fail" in altered.text
     assert "banner large pass" not in expert.submit("/verify/pdf", {"a.pdf": b"no PDF"}).text
     assert "banner pass" in expert.submit("/verify/archive").text
+
+
+def test_the_downloaded_certificates_verify_a_report_without_the_archive(head, expert, cli, tmp_path):
+    (tmp_path / "a.pdf").write_bytes(head.get(head.issue("approved") + "/pdf").content)
+    certificates = expert.get("/verify/certificates").content
+    assert b"PRIVATE" not in certificates
+    (tmp_path / "laboratory.pem").write_bytes(certificates)
+    alone = ("verify", tmp_path / "a.pdf", "--workspace", tmp_path / "none", "--json")
+    assert not json.loads(cli(*alone).out)["trusted"]
+    assert json.loads(cli(*alone, "--trust", tmp_path / "laboratory.pem").out)["valid"]
+
+
+def test_a_wrong_passphrase_or_number_sends_nobody_to_the_command_line(head):
+    refused = words(head.sign(head.submit("/studies/upload", study_files()), passphrase="another one"))
+    assert "Wrong passphrase" in refused and "QCREPORT_" not in refused
+    assert "Look the number up" in words(head.get("/reports/2026-0099"))

@@ -9,7 +9,9 @@ from qcreport.web.signing import own_key
 from qcreport.web.visit import Manager, Reader, download
 from qcreport.workflow import event_lines, extracts, verifying
 from qcreport.workflow.auditing import verify_archive
+from qcreport.workflow.key_changes import exported
 from qcreport.workflow.searching import find_events
+from qcreport.workflow.signed_files import certificate_file
 
 router = APIRouter()
 FILTERS = ("report", "person", "action", *SHARED_FILTERS)
@@ -34,6 +36,11 @@ def signed_extract(visit: Manager) -> Response:
 @router.get("/verify")
 def verify_page(visit: Reader) -> Response:
     return visit.page("verify")
+
+
+@router.get("/verify/certificates")
+def certificates(visit: Reader) -> Response:
+    return download("laboratory.pem", certificate_file(key.certificate for key in exported(visit.workspace)).encode())
 
 
 @router.post("/verify/pdf")
