@@ -145,7 +145,7 @@ def test_the_demonstration_has_one_drift_and_every_command_speaks(bare, key, cli
     name = fill_control(bare, key, language).method
     (signal,) = read_journal(bare, name).signals
     assert signal.entries[0] - 1 in DRIFT
-    assert (("error", 3) in signal.rules, signal.unanswered) == (True, [])
+    assert ({("error", 1), ("error", 2)} <= set(signal.rules), signal.unanswered) == (True, [])
     for command, status in (
         (["methods", "list"], 0),
         (["methods", "show", name], 0),

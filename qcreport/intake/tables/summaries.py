@@ -105,6 +105,6 @@ def unlabelled(layout: Layout, runs: list[int]) -> list[Remark]:
             above = [number for run in runs[:index] if (number := parse_number(cell_at(rows[run], at))) is not None]
             if value is not None and len(set(above)) > 1 and _counts(layout, line):
                 half_place = Decimal(5).scaleb(int(value.as_tuple().exponent) - 1)
-                if abs(sum(above) / len(above) - value) <= half_place:
+                if abs(sum(above, Decimal(0)) / len(above) - value) <= half_place:
                     return [Remark(Text("tables.mean_or_run", text=text), layout.place(line, at))]
     return []

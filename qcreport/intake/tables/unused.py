@@ -21,7 +21,9 @@ def unused_columns(layout: Layout, runs: list[int], unit: str, problems: list[Re
             continue
         header, place = cell_at(layout.texts, column), layout.place(layout.row, column)
         problems += [Remark(cause, place) for cause in _faults(layout, column, cells, len(runs), unit)]
-        if skeleton(header) not in quiet:
+        # A starter's marks stand beside its results, where a further replicate is easily typed by mistake.
+        mistyped = skeleton(header) in names_of("workbook.mark_column") and any(text[0].isdigit() for text in cells)
+        if mistyped or skeleton(header) not in quiet:
             names[(header if layout.grid.transposed else place.column) or str(column + 1)] = None
     if names:
         warnings.append(Remark(Text("tables.unused", names=list(names)[:20]), layout.grid.place(layout.row)))
