@@ -29,7 +29,7 @@ class Call:
 
 async def call_of(request: Request) -> Call:
     workspace, given = request.app.state.site.workspace, await _BEARER(request)
-    token = given and await run_in_threadpool(token_for, workspace, given.credentials)
+    token = await run_in_threadpool(token_for, workspace, given.credentials) if given else None
     if not token:
         raise HTTPException(401)
     return Call(workspace, token, language_of(request))

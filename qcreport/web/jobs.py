@@ -51,7 +51,7 @@ class Jobs:
 
     def _job(self, key: Hashable, work: Callable[[Progress], T]) -> Job[T]:
         with self._lock:
-            job: Job[T] = self._jobs.pop(key, None) or Job(work)
+            job: Job[T] = self._jobs.pop(key) if key in self._jobs else Job(work)
             for old in [name for name, each in self._jobs.items() if each.future.done()][:-KEPT]:
                 del self._jobs[old]
             self._jobs[key] = job

@@ -95,7 +95,11 @@ def import_table(visit: Manager) -> Response:
     """Saves only what the form's last answer showed; anything else is shown first."""
     upload, proposal, flash = None, None, Flash(typed=visit.fields())
     request = Request(
-        *(visit[name] for name in ("source", "title", "analyte", "matrix", "unit")),
+        source=visit["source"],
+        title=visit["title"],
+        analyte=visit["analyte"],
+        matrix=visit["matrix"],
+        unit=visit["unit"],
         sheet=visit["sheet"].strip() or None,
         laboratory=visit["level"] == "laboratory",
         interpolate=bool(visit["interpolate"]),
