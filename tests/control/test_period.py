@@ -161,5 +161,7 @@ def test_a_change_within_a_reported_period_names_the_report(lab, key):
     assert not named(put(lab, daily([10.0], first=5)))
     assert named(put(lab, daily([10.0], first=4)))
     assert named(correct_entry(lab, METHOD, 1, {"day": day(9)}, "A slip in the date"))
+    assert not named(set_norms(lab, METHOD, lab_factor="0.9", reason="From now on"))
+    assert named(set_norms(lab, METHOD, lab_factor="0.8", since=day(2), reason="Looking back"))
     withdraw_report(lab, number, "Outdated", "chemist")
     assert not named(correct_entry(lab, METHOD, 2, {"values": ["10.3"]}, "A slip"))

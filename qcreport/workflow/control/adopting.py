@@ -24,6 +24,7 @@ from qcreport.workflow.control.indicators import ADOPTED, Level, levels_of, rows
 from qcreport.workflow.control.limits import as_stored, first_day
 from qcreport.workflow.control.lookup import Shelf, method_in, same_method
 from qcreport.workflow.control.register import change_of
+from qcreport.workflow.control.reported import judged_again
 from qcreport.workflow.outputs import make_folder, write_file
 from qcreport.workflow.rule_writing import rules_toml
 from qcreport.workflow.stored_files import bundle_of
@@ -109,6 +110,7 @@ def adopt(
             return Adopted(method, report.number, indicators, old.since, [Remark(Text("methods.unchanged"))])
         ended = outcome.study.dates[1] if outcome.study.dates else report.issued.date()
         limits = Limits(first_day(shelf, since, reason, ended), old.rules, old.lab_factor, own)
+        warnings += judged_again(shelf, limits.since)
         if trial:
             return Adopted(method, report.number, indicators, limits.since, warnings)
         change = replace(change_of("methods.adopted", method.name, actor, reason), report=report.number)

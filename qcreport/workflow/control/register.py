@@ -22,6 +22,7 @@ from qcreport.workflow.control import limits as limits_
 from qcreport.workflow.control.assessments import reports_of, terms_of
 from qcreport.workflow.control.limits import RuleSource
 from qcreport.workflow.control.lookup import Shelf, method_in, same_method, today
+from qcreport.workflow.control.reported import judged_again
 from qcreport.workflow.report_life import stated
 from qcreport.workflow.rule_writing import rules_toml
 from qcreport.workflow.stored_files import bundle_of
@@ -185,8 +186,9 @@ def set_norms(
         new = Limits(limits_.first_day(Shelf(archive, workspace, method), since, reason), stored, factor, own)
         change = change_of("methods.limits_set", method.name, actor, reason, rules=[file.name for file in stored])
         done = _checked(Shelf(archive, workspace, register.record(archive, method.id, change, None, new, files)))
+        outdated = judged_again(Shelf(archive, workspace, method), new.since)
     ended = [Remark(Text("methods.indicators_ended"))] if other_norms and old.own else []
-    return replace(done, warnings=[*ended, *done.warnings])
+    return replace(done, warnings=[*outdated, *ended, *done.warnings])
 
 
 def card_of(shelf: Shelf) -> MethodCard:

@@ -1,8 +1,9 @@
-"""Tells when a write to the journal falls into a period whose report is already signed."""
+"""Tells when a change of the journal or of its limits falls into a period whose report is already signed."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 
-from qcreport.archive import reports
+from qcreport.archive import journals, reports
 from qcreport.engines import KINDS
 from qcreport.intake.files import in_memory
 from qcreport.intake.studies import read_study
@@ -16,7 +17,7 @@ from qcreport.workflow.stored_files import bundle_of
 
 def outdated_reports(shelf: Shelf, touched: Sequence[Reading]) -> Iterator[Remark]:
     written = {(reading.analyte, reading.day) for reading in touched}
-    earliest = min(day for _, day in written)
+    earliest = min((day for _, day in written), default=date.max)
     for report in reports_of(shelf.archive, shelf.method):
         if report.standing not in ("current", "awaiting-approval") or report.issued.date() < earliest:
             continue
@@ -29,3 +30,9 @@ def outdated_reports(shelf: Shelf, touched: Sequence[Reading]) -> Iterator[Remar
             since, until = study.dates
             if any(analyte in analytes and since <= day <= until for analyte, day in written):
                 yield Remark(Text("reported.outdated", number=report.number, since=since, until=until))
+
+
+def judged_again(shelf: Shelf, since: date | None) -> list[Remark]:
+    """The reports of results that limits from this day on judge anew."""
+    readings = (entry.reading for entry in journals.read(shelf.archive, shelf.method).entries)
+    return list(outdated_reports(shelf, [each for each in readings if each.day >= (since or date.min)]))
