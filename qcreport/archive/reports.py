@@ -64,6 +64,7 @@ def replayed(archive: Archive, history: Sequence[Event]) -> StoredReport:
     first = history[0]
     try:
         told = {name: first.details[name] for name in ("title", "method", "analyte", "matrix", "verdict", "supersedes")}
+        told["simulated"] = bool(first.details.get("simulated"))
         signer = first.details.get("signer", first.actor)
         pdf = [file for event in history for file in event.files if file.role == "pdf"][-1]
         report = StoredReport(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from qcreport.records.outcome import Verdict
+from qcreport.records.outcome import Verdict, verdict_told
 from qcreport.records.text import Text
 
 Standing: TypeAlias = Literal["current", "awaiting-approval", "returned", "superseded", "withdrawn"]
@@ -100,6 +100,11 @@ class StoredReport:
     superseded_by: str | None = None
     reason: str | None = None
     """Why it was returned, superseded or withdrawn."""
+    simulated: bool = False
+
+    @property
+    def conclusion(self) -> Text:
+        return verdict_told(self.verdict, self.simulated)
 
 
 @dataclass(frozen=True, slots=True)

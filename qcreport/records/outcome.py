@@ -83,3 +83,9 @@ class Outcome:
         """The name of the report's outline."""
         wanted = {experiment.kind.outline for experiment in self.experiments.values()}
         return self.study.outline or (wanted.pop() if len(wanted) == 1 else BASE_OUTLINE)
+
+
+def verdict_told(verdict: Verdict, simulated: bool) -> Text:
+    """Outside its report, a verdict on simulated data must not pass for a real one."""
+    word = Text(f"common.verdict.{verdict}")
+    return Text("common.simulated.verdict", verdict=word) if simulated else word

@@ -131,6 +131,10 @@ class Due:
     entries: Sequence[int] = ()
     """A signal's first and last entry in the journal."""
 
+    @property
+    def label(self) -> Text:
+        return Text(f"due.state.{'signal' if self.kind == 'signal' else self.state}")
+
 
 @dataclass(frozen=True, slots=True)
 class Adopted:

@@ -62,6 +62,7 @@ class Result(_Open):
     version: str
     """The release that computed it."""
     title: str
+    simulated: bool = False
     verdict: Verdict
     experiments: dict[str, ExperimentResult]
     checks: list[CheckResult]

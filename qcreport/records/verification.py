@@ -30,6 +30,7 @@ class Reproduction:
     title: str | None = None
     verdict: Verdict | None = None
     """As the report states it."""
+    simulated: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,6 +128,7 @@ class VerificationResult(Record):
     laboratory: str | None
     title: str | None
     verdict: Verdict | None
+    simulated: bool
     made_by: str | None
     checked_by: str
     tolerance: Tolerance

@@ -1,7 +1,6 @@
 """The templates, and what all of them can call."""
 
 import tomllib
-from decimal import Decimal
 from functools import cache
 from typing import Any
 
@@ -16,13 +15,6 @@ from qcreport.version import __version__
 from qcreport.web.guard import MAX_BODY_BYTES
 from qcreport.wording import Speaker, located, worded
 from qcreport.workflow.showing import value_html
-
-
-def _exact(value: Any) -> Any:
-    """More digits than a report's, so that a small change shows."""
-    if isinstance(value, list):
-        return [_exact(item) for item in value]
-    return Decimal(f"{value:.8g}") if isinstance(value, float) else value
 
 
 def _located(remark: Remark) -> Text:
@@ -57,7 +49,7 @@ def templates(language: Language) -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters.update(say=say, exact=_exact, located=_located, moment=lambda at: say(at.replace(tzinfo=None)))
+    environment.filters.update(say=say, located=_located, moment=lambda at: say(at.replace(tzinfo=None)))
     environment.globals.update(
         t=t,
         letters=column_letters,

@@ -3,7 +3,10 @@
 `kinds` are the experiments' kinds by their names. A key that has no wording is shown as it is typed.
 """
 
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import date
 
 from qcreport.records.text import Text, Value
 from qcreport.wording import worded
@@ -30,7 +33,8 @@ def of_study(kinds: Mapping[str, str], path: Sequence[str]) -> Value:
     first, *rest = path
     if first == "experiments":
         name, *keys = rest
-        sections = ("workbook.experiment", f"{kinds.get(name, 'common')}.option", "diff.key")
+        kind = kinds.get(name, "common")
+        sections = ("workbook.experiment", f"{kind}.option", f"{kind}.table", "diff.key")
         return [of_experiment(kinds, name), *(_named(key, *sections) for key in keys)]
     keys_of = f"workbook.{_LISTS.get(first, 'study')}"
     return [_named(first, "workbook.study", "diff.key"), *(_named(key, keys_of) for key in rest)]
@@ -41,3 +45,18 @@ def of_norm(path: Sequence[str]) -> Value:
     file, *between, key = path
     place = [_named(part, "common.figure") for part in between if part]
     return [file, *place, _named(key, "common.norm", "workbook.criterion", "workbook.norms", "diff.key")]
+
+
+def choices_at(kinds: Mapping[str, str], path: Sequence[str]) -> str:
+    """The key of a choice's wording at this place of a study, with `*` for the choice."""
+    if len(path) != 3 or path[0] != "experiments":
+        return ""
+    return "*.title" if path[2] == "kind" else f"{kinds.get(path[1], 'common')}.option.{path[2]}.*"
+
+
+def of_value(choices: str, text: str) -> Value:
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        with suppress(ValueError):
+            return date.fromisoformat(text)
+    is_choice = choices and re.fullmatch(r"[a-z0-9/-]{1,40}", text) and worded(choices.replace("*", text))
+    return Text(choices.replace("*", text)) if is_choice else text

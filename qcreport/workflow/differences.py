@@ -1,11 +1,12 @@
 """What differs between two stored reports: files, description, data, norms, figures and checks."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from difflib import SequenceMatcher
 from functools import partial
 from itertools import zip_longest
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, cast
 
 from qcreport.archive import reports
 from qcreport.archive.database import Archive
@@ -37,6 +38,22 @@ class Difference:
     old: Any
     """None where there was nothing."""
     new: Any
+    choices: str = ""
+    """The wording under which its values have their names, if they are choices."""
+
+    def told(self, value: Any) -> Value:
+        """The old or the new value, for a person."""
+        if isinstance(value, list):
+            return [self.told(item) for item in value]
+        if isinstance(value, float):
+            return Decimal(f"{value:.8g}")  # More digits than a report's, so that a small change shows.
+        if not isinstance(value, str):
+            return cast(Value, value)
+        if self.section in ("verdict", "checks"):
+            return Text(f"common.verdict.{value}")
+        if self.section == "files":
+            return f"SHA-256 {value[:12]}…"
+        return labels.of_value(self.choices, value)
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,7 +129,8 @@ def _checks(result: Result) -> dict[Path, Any]:
 
 def _inputs(old: Outcome, new: Outcome, kinds: Mapping[str, str]) -> list[Difference]:
     studies = (dict(_flat((), outcome.study.model_dump(mode="json"))) for outcome in (old, new))
-    found = [*_changed("study", next(studies), next(studies), partial(labels.of_study, kinds))]
+    changed = _changed("study", next(studies), next(studies), partial(labels.of_study, kinds))
+    found = [replace(each, choices=labels.choices_at(kinds, each.path)) for each in changed]
     for name, experiment in old.experiments.items():
         if name in new.experiments:
             tables, new_tables = experiment.inputs.tables, new.experiments[name].inputs.tables

@@ -11,7 +11,7 @@ from qcreport.intake.cell_edits import Edits, edited, has_formulas, is_editable
 from qcreport.intake.documents import parse_toml, validate
 from qcreport.intake.studies import read_study
 from qcreport.intake.tables import read_table
-from qcreport.intake.tables.grid import Grid, cell_at
+from qcreport.intake.tables.grid import Grid, Stored, cell_at
 from qcreport.intake.tables.grids import choose_sheet, is_workbook, read_grids
 from qcreport.intake.tables.headers import EXCLUDED, Vocabulary
 from qcreport.intake.tables.instruments import peak_grid
@@ -21,7 +21,7 @@ from qcreport.records.drafts import Draft
 from qcreport.records.kind import Kind
 from qcreport.records.runs import TableSpec
 from qcreport.records.study import Experiment, Source
-from qcreport.records.text import NOWHERE, Language, Place, Remark, Text, Value
+from qcreport.records.text import LANGUAGES, NOWHERE, Language, Place, Remark, Text, Value
 from qcreport.wording import say
 from qcreport.workflow.drafts import change_draft, uploaded_files
 from qcreport.workflow.workspace import Workspace
@@ -68,8 +68,10 @@ class Cells:
     top: int = 0
     """The first row of the table. On a study workbook's sheet, the experiment's fields stand above it."""
 
-    def text(self, row: int, column: int) -> str:
-        return " ".join(cell_at(self.grid.rows[row], column).split()) if row < len(self.grid.rows) else ""
+    def text(self, row: int, column: int, language: Language = "en") -> str:
+        """A workbook's number has the language's decimal sign."""
+        cell = cell_at(self.grid.rows[row], column) if row < len(self.grid.rows) else ""
+        return cell.replace(".", ",") if isinstance(cell, Stored) and language == "ru" else " ".join(cell.split())
 
     @property
     def width(self) -> int:
@@ -159,7 +161,8 @@ def cells_of(draft: Draft, table: DraftTable, problems: Sequence[Remark] = ()) -
 def edit_cells(workspace: Workspace, draft: Draft, table: DraftTable, typed: Edits, language: Language) -> Draft:
     """`typed` may hold unchanged cells too. A reason for exclusion brings its column's header with it."""
     cells, name = cells_of(draft, table), table.source.file
-    edits = {at: " ".join(text.split()) for at, text in typed.items() if " ".join(text.split()) != cells.text(*at)}
+    edits = {at: " ".join(text.split()) for at, text in typed.items()}
+    edits = {at: text for at, text in edits.items() if all(text != cells.text(*at, each) for each in LANGUAGES)}
     if not edits:
         return draft
     height, width = len(cells.grid.rows) + MAX_ADDED_ROWS, cells.width + MAX_ADDED_COLUMNS

@@ -109,7 +109,7 @@ def _details(outcome: Outcome, printed: Printed, issuance: Issuance, key: Signin
     study = outcome.study
     titles = (text for each in study.experiments.values() for text in (each.title, each.description))
     return {
-        **study.model_dump(include={"title", "method", "analyte", "matrix"}),
+        **study.model_dump(include={"title", "method", "analyte", "matrix", "simulated"}),
         "verdict": outcome.verdict,
         "signer": key.owner,
         "supersedes": issuance.supersedes,

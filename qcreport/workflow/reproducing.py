@@ -46,7 +46,7 @@ def reproduce(manifest: Manifest, attachments: Mapping[str, bytes], progress: Pr
         problems = [Text("verify.differs")] if differences else []
     if newer and problems:
         notes.append(Text("verify.newer_release"))
-    return Reproduction(problems, notes, differences, reported.title, reported.verdict)
+    return Reproduction(problems, notes, differences, reported.title, reported.verdict, reported.simulated)
 
 
 def _release(version: str) -> tuple[int, ...]:
@@ -61,6 +61,7 @@ def differences_of(reported: Result, recomputed: Result) -> Iterator[Difference]
     """
     older = _release(reported.version) < _release(recomputed.version)
     yield from _compared("title", reported.title, recomputed.title)
+    yield from _compared("simulated", reported.simulated, recomputed.simulated)
     yield from _compared("verdict", reported.verdict, recomputed.verdict)
     yield from _compared("experiments", sorted(reported.experiments), sorted(recomputed.experiments))
     for name, theirs in reported.experiments.items():

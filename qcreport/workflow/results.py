@@ -22,6 +22,7 @@ def result_of(outcome: Outcome, language: Language | None = None) -> Result:
     return Result(
         version=__version__,
         title=outcome.study.title,
+        simulated=outcome.study.simulated,
         verdict=outcome.verdict,
         experiments={name: _experiment(experiment) for name, experiment in outcome.experiments.items()},
         checks=[_check(check, speaker) for check in outcome.checks],

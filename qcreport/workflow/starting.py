@@ -22,7 +22,7 @@ def kind_titles() -> dict[str, Text]:
 
 
 def starter_files(
-    name: str, kinds: Sequence[str] = (), language: Language | None = None, *, example: bool = True
+    name: str, kinds: Sequence[str] = (), language: Language | None = None, *, example: bool = True, title: str = ""
 ) -> dict[str, bytes]:
     """The study `name`, then the files that it names. With `example`, it holds marked figures and can be checked."""
     suffix = Path(name).suffix.lower()
@@ -33,6 +33,9 @@ def starter_files(
     if unknown := [kind for kind in dict.fromkeys(kinds) if kind not in KINDS]:
         raise Refusal.of(Remark(Text("records.unknown_kind", name=k, mend=suggestion(k, KINDS))) for k in unknown)
     starter = plan(kinds or USUAL_KINDS, language or user_language(), example)
+    if title := " ".join(title.split()):
+        starter.values.given["title"] = title[:1000]
+        starter.values.marked.discard("title")
     if suffix == ".toml":
         from qcreport.workflow.starters.as_toml import files_of
 
@@ -42,8 +45,10 @@ def starter_files(
     return {name: workbook_of(starter)}
 
 
-def starter_workbook(kinds: Sequence[str] = (), language: Language | None = None, *, example: bool = True) -> bytes:
-    return starter_files("study.xlsx", kinds, language, example=example)["study.xlsx"]
+def starter_workbook(
+    kinds: Sequence[str] = (), language: Language | None = None, *, example: bool = True, title: str = ""
+) -> bytes:
+    return starter_files("study.xlsx", kinds, language, example=example, title=title)["study.xlsx"]
 
 
 def start(

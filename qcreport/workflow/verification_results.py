@@ -66,6 +66,7 @@ def verification_result(found: Verification, language: Language | None = None) -
         laboratory=found.laboratory,
         title=found.reproduction.title,
         verdict=found.reproduction.verdict,
+        simulated=found.reproduction.simulated,
         made_by=found.made_by,
         checked_by=__version__,
         tolerance=TOLERANCE,

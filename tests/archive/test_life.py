@@ -111,3 +111,26 @@ def test_diff_shows_the_inputs_norms_and_figures_that_differ(filled, head, told,
     assert "10.4" in shown and "abs_error" not in shown
     assert "the same inputs" in cli("diff", number(3), number(3)).out
     assert cli("diff", number(3)).status == 2
+
+
+def test_diff_words_dates_and_choices(filled, head, cli, number, tmp_path, monkeypatch):
+    study = write_study(tmp_path / "new")
+    text = study.read_text("utf-8").replace("trueness", "replicates").replace("runs.csv", "other.csv")
+    (study.parent / "other.csv").write_text("value\n1\n2\n", "utf-8")
+    study.write_text("dates = [2024-01-31, 2024-02-01]\n" + text.replace('rules = ["limits.toml"]', ""), "utf-8")
+    issue_study(study, filled, head)
+    monkeypatch.setenv("QCREPORT_LANG", "ru")
+    shown = cli("diff", number(1), number(4)).out
+    assert "31.01.2024" in shown and not any(raw in shown for raw in ("trueness", "replicates", "; file"))
+
+
+def test_a_verdict_on_simulated_data_says_so_outside_its_report(filled, head, told, cli, number, tmp_path):
+    study = write_study(tmp_path / "new")
+    study.write_text(study.read_text("utf-8").replace("simulated = true", ""), "utf-8")
+    issue_study(study, filled, head)
+    for count, simulated in ((1, True), (4, False)):
+        cli("export", number(count), "--out", pdf := tmp_path / f"{count}.pdf")
+        assert told("verify", pdf)["simulated"] is told("find", number(count))[0]["simulated"] is simulated
+        assert (
+            ("simulated data" in cli("verify", pdf).out) is ("simulated" in cli("find", number(count)).out) is simulated
+        )

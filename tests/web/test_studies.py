@@ -12,9 +12,11 @@ from qcreport.engines import KINDS
 from qcreport.intake.cell_edits import has_formulas
 from qcreport.records.archive import Query
 from qcreport.workflow.auditing import verify_archive
-from qcreport.workflow.drafts import list_drafts
+from qcreport.workflow.draft_tables import cells_of, edit_cells, tables_of
+from qcreport.workflow.drafts import list_drafts, start_draft
 from qcreport.workflow.examples import examples
 from qcreport.workflow.searching import find_events, find_reports
+from qcreport.workflow.starting import starter_workbook
 from qcreport.workflow.verifying import verify
 from tests.web.support import PASSPHRASE, Person, hidden, study_files, words
 
@@ -194,3 +196,14 @@ def test_a_wrong_passphrase_or_number_sends_nobody_to_the_command_line(head):
     refused = words(head.sign(head.submit("/studies/upload", study_files()), passphrase="another one"))
     assert "Wrong passphrase" in refused and "QCREPORT_" not in refused
     assert "Look the number up" in words(head.get("/reports/2026-0099"))
+
+
+def test_a_workbook_keeps_its_typed_title_and_shows_russian_decimals(workspace):
+    data = starter_workbook(["trueness"], "ru", title="=Железо")
+    draft = start_draft(workspace, {"study.xlsx": data}, "chemist")
+    (table,) = tables_of(draft)
+    cells = cells_of(draft, table)
+    shown = {(row, at): cells.text(row, at, "ru") for row in cells.rows for at in cells.columns}
+    numbers = [text for text in shown.values() if re.fullmatch(r"\d+[.,]\d+", text)]
+    assert draft.title == "=Железо" and numbers and all("," in text for text in numbers)
+    assert edit_cells(workspace, draft, table, shown, "ru") == draft

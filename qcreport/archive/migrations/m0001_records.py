@@ -38,6 +38,7 @@ STATEMENTS = [
         supersedes TEXT,
         superseded_by TEXT,
         reason TEXT,
+        simulated INTEGER NOT NULL,
         UNIQUE (year, serial)
     )""",
     "CREATE TRIGGER reports_no_delete BEFORE DELETE ON reports BEGIN SELECT RAISE(ABORT, 'reports are kept'); END",

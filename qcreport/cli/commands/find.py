@@ -1,9 +1,8 @@
 """`find`, `export`, `history` and `diff`: the reports in the archive."""
 
-from decimal import Decimal
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -96,7 +95,7 @@ def register(app: App) -> None:
                     report.issued.date(),
                     report.title,
                     report.method,
-                    Text(f"common.verdict.{report.verdict}"),
+                    report.conclusion,
                     Text(f"archive.standing.{report.standing}"),
                     [name for name in (report.signer, report.approver) if name],
                 ]
@@ -159,7 +158,7 @@ def register(app: App) -> None:
             return
         sections: dict[str, list[list[Value]]] = {}
         for each in found.differences:
-            cells = [_shown(each.section, value) for value in (each.old, each.new)]
+            cells = [each.told(value) for value in (each.old, each.new)]
             sections.setdefault(each.section, []).append([each.label, *cells])
         for section, rows in sections.items():
             print_table([Text(f"diff.section.{section}"), old, new], rows)
@@ -167,13 +166,3 @@ def register(app: App) -> None:
             tell(Text("diff.same", old=old, new=new))
         if not found.complete:
             tell(Text("diff.incomplete"), error=True)
-
-
-def _shown(section: str, value: Any) -> Any:
-    if isinstance(value, float):
-        return Decimal(f"{value:.8g}")  # More digits than a report's, so that a small change shows.
-    if isinstance(value, list):
-        return [_shown(section, item) for item in value]
-    if isinstance(value, str) and section in ("verdict", "checks"):
-        return Text(f"common.verdict.{value}")
-    return f"SHA-256 {value[:12]}…" if value and section == "files" else value

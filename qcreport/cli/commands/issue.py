@@ -135,14 +135,15 @@ def tell_issued(issued: "Issued") -> None:
     report = issued.report
     tell(*map(located, issued.warnings), error=True)
     current = report.standing == "current"
-    verdict = Text(f"common.verdict.{report.verdict}")
-    tell(Text("issue.issued" if current else "issue.prepared", number=report.number, verdict=verdict))
+    tell(Text("issue.issued" if current else "issue.prepared", number=report.number, verdict=report.conclusion))
     if report.supersedes:
         tell(Text("issue.replaced" if current else "issue.will_replace", number=report.supersedes))
     tell(Text("issue.written", path=str(issued.path)) if issued.path else Text("issue.export", number=report.number))
 
 
 def _tell_many(told: list[dict[str, Any]], total: int, as_json: bool) -> None:
+    from qcreport.records.outcome import verdict_told
+
     if as_json:
         print_json(told)
         return
@@ -150,7 +151,7 @@ def _tell_many(told: list[dict[str, Any]], total: int, as_json: bool) -> None:
     for each in stored:
         tell(*(Text("common.located", place=each["number"], text=text) for text in each["warnings"]), error=True)
     rows = [
-        [each["study"], each["number"], Text(f"common.verdict.{each['verdict']}"), each["path"]]
+        [each["study"], each["number"], verdict_told(each["verdict"], each["simulated"]), each["path"]]
         if "number" in each
         else [each["study"], None, Text("issue.not_issued"), None]
         for each in told

@@ -65,13 +65,14 @@ def _meaning(name: str | None) -> Value:
 
 
 def _show(found: "Verification") -> None:
+    from qcreport.records.outcome import verdict_told
     from qcreport.records.verification import TOLERANCE
 
     again = found.reproduction
     if found.number:
         tell(Text("verify.report", number=one_row(found.number), laboratory=one_row(found.laboratory)))
     if again.verdict:
-        tell(Text("verify.study", title=one_row(again.title), verdict=Text(f"common.verdict.{again.verdict}")), "")
+        tell(Text("verify.study", title=one_row(again.title), verdict=verdict_told(again.verdict, again.simulated)), "")
     for signature in found.signatures:
         tell_signature(signature, Text("verify.signature", meaning=_meaning(signature.meaning)))
         tell("")

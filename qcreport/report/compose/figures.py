@@ -27,6 +27,13 @@ def group_label(experiment: Computed) -> Text:
     return experiment.kind.text(f"column.{experiment.kind.group}")
 
 
+def _parts(caption: Value, count: int, most: int) -> Iterator[tuple[slice, Value]]:
+    """A table too wide for the page is split, and its parts are numbered."""
+    chunks = list(_chunks(count, most))
+    for number, part in enumerate(chunks, 1):
+        yield part, Text("report.caption.part", caption=caption, number=number) if len(chunks) > 1 else caption
+
+
 def _chunks(count: int, most: int) -> Iterator[slice]:
     """As few and as even as can be."""
     parts = -(-count // most)
@@ -86,19 +93,19 @@ class FigureTables:
         reasons = self._reasons([figures.get(figure.name) for figures in groups.values() for figure in shown])
         unabridged = sum(self._short(figure) == self._experiment.label(figure.name) for figure in shown)
         if names == [ALL] or (unabridged > _GROUPS_ACROSS and len(names) <= _MOST_TURNED):
-            for part in _chunks(len(names), _GROUPS_ACROSS):
+            for part, its in _parts(caption, len(names), _GROUPS_ACROSS):
                 header: list[Value] = [Text("report.head.characteristic")]
                 header += [
                     Text("report.head.value") if n == ALL else Text("report.named", what=label, name=n)
                     for n in names[part]
                 ]
                 rows = [[self._label(f), *(self._cell(name, f, groups[name]) for name in names[part])] for f in shown]
-                yield Listing(caption, header, rows), reasons
+                yield Listing(its, header, rows), reasons
             return
-        for part in _chunks(len(shown), _WIDEST_ROW):
+        for part, its in _parts(caption, len(shown), _WIDEST_ROW):
             header = [label, *(with_unit(self._short(figure), figure, self._experiment) for figure in shown[part])]
             rows = [[name, *(self._cell(name, f, figures) for f in shown[part])] for name, figures in groups.items()]
-            yield Listing(caption, header, rows), [*self._legend(shown[part]), *reasons]
+            yield Listing(its, header, rows), [*self._legend(shown[part]), *reasons]
 
     def _legend(self, figures: Sequence[Figure]) -> list[Value]:
         """Spells out the columns that only a symbol heads."""

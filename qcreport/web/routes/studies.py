@@ -72,7 +72,8 @@ def blank(visit: Analyst) -> Response:
 @router.post("/workbook")
 def workbook(visit: Analyst) -> Response:
     kinds = visit.fields().get("kinds", [])
-    return download("study.xlsx", starter_workbook(kinds, visit.language, example=bool(visit["example"])))
+    book = starter_workbook(kinds, visit.language, example=bool(visit["example"]), title=visit["title"])
+    return download("study.xlsx", book)
 
 
 @router.post("/revise")

@@ -190,7 +190,7 @@ def card_listings(card: MethodCard) -> list[Listing]:
             r.number,
             r.issued.date(),
             r.title,
-            Text(f"common.verdict.{r.verdict}"),
+            r.conclusion,
             Text(f"archive.standing.{r.standing}"),
         ]
         for r in card.reports
@@ -218,8 +218,7 @@ def history_listing(card: MethodCard) -> Listing:
 
 def due_listing(found: Sequence[Due]) -> Listing:
     rows: list[list[Value]] = [
-        [Text(f"due.state.{each.state}"), each.day, each.method, each.subject, each.text, each.responsible]
-        for each in found
+        [each.label, each.day, each.method, each.subject, each.text, each.responsible] for each in found
     ]
     return Listing(Text("due.caption"), _heads("due", "state", "day", "method", "subject", "what", "responsible"), rows)
 
