@@ -32,7 +32,9 @@ class Cost:
 def process(*arguments: object, statuses: Sequence[int] = (0,)) -> Cost:
     """Of a whole Python process with these arguments."""
     began = time.perf_counter()
-    child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    child = subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     peak = float("nan")
     if sys.platform == "linux":
         _, status, usage = os.wait4(child.pid, 0)

@@ -48,6 +48,19 @@ def style(name: str, size: float | None = None) -> ParagraphStyle:
     return ParagraphStyle(name, leading=1.27 * settings["fontSize"], allowWidows=0, **settings)
 
 
+class _Paragraph(Paragraph):
+    """Keeps its lines. reportlab would break them again each time that a table or a frame asks for its height."""
+
+    _broken_at: float | None = None
+
+    def wrap(self, availWidth: float, availHeight: float) -> tuple[float, float]:
+        if availWidth == self._broken_at and hasattr(self, "blPara"):
+            return self.width, self.height
+        size = super().wrap(availWidth, availHeight)
+        self._broken_at = availWidth if size[0] else None
+        return size
+
+
 def paragraph(text: Rich, name: str = "body", size: float | None = None, bullet: str | None = None) -> Paragraph:
     """Every span is escaped: the only markup is ours."""
     own = style(name, size)
@@ -61,6 +74,6 @@ def paragraph(text: Rich, name: str = "body", size: float | None = None, bullet:
     markup = "".join(tags[span.style].format(escape(fonts.printable(span.text))) for span in text)
     if name in _PROSE:
         markup = _OPERATOR.sub("\u00a0\\1\u00a0", markup)
-    return Paragraph(
+    return _Paragraph(
         _UNBROKEN.sub("\u00a0", markup).replace("\n", "<br/>").replace("   ", " \u00a0\u00a0"), own, bulletText=bullet
     )
