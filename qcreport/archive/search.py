@@ -86,6 +86,8 @@ def _quoted(phrase: Sequence[str]) -> str:
 
 def _beginning(archive: Archive, index: Index, phrase: list[str]) -> str:
     """FTS5 answers `word*` by first reading every entry of every such word; spelt out, it reads them as it goes."""
+    if len(phrase) == 1 and len(phrase[0]) == 1 and phrase[0].isdigit():  # It begins too many numbers to be of use.
+        return _quoted(phrase)
     completions = list(islice(_completions(archive, index, phrase[-1]), _MOST_COMPLETIONS + 1))
     if len(completions) > _MOST_COMPLETIONS:
         return f"{_quoted(phrase)}*"
