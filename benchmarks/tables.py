@@ -10,7 +10,7 @@ from pathlib import Path
 
 import xlsxwriter
 
-from benchmarks.measuring import process
+from benchmarks.measuring import apart, process
 from qcreport.intake.tables.grid import MAX_ROWS
 
 STUDY = 'title = "T"\nunit = "мг/дм³"\n[experiments.e]\nkind = "replicates"\ndata = "{}"\n'
@@ -40,7 +40,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for suffix in ("csv", "xlsx"):
             for count in (200, 20_000, 200_000, MAX_ROWS + 1):
-                study, refused = write(Path(folder, f"runs.{suffix}"), count), count > MAX_ROWS
+                # Written apart, since a child's peak of memory starts from its parent's.
+                (_, study), refused = apart(write, Path(folder, f"runs.{suffix}"), count), count > MAX_ROWS
                 cost = process("-m", "qcreport", "check", study, "--json", statuses=[2 if refused else 3])
                 print(f"{suffix:5}{count:8,} rows {cost.seconds:6.2f} s {cost.megabytes:5.0f} MB", "refused" * refused)
 
