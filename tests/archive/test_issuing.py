@@ -39,7 +39,7 @@ def test_a_report_is_numbered_signed_stored_and_exported_byte_for_byte(workspace
 def test_a_failing_study_is_issued_too(workspace, cli, number, tmp_path):
     ran = cli("issue", write_study(tmp_path / "s", found="11"))
     assert ran.status == 0
-    assert f"Report {number(1)} is signed and stored. Verdict: fail." in ran.out
+    assert f"Report {number(1)} is signed and stored. Verdict: fail (simulated data)." in ran.out
 
 
 @pytest.mark.parametrize("out", ["nowhere/a.pdf", "study/runs.csv", "study/study.toml", "workspace/archive.sqlite"])

@@ -16,7 +16,6 @@ _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?:\r\n?|\n)', re.IGNORECASE)
 _NOT_A_TABLE = re.compile(r"\s*(?:<\?xml|<!doctype|<html|<table|%PDF|\{\\rtf)|[^\x00]*\x00", re.IGNORECASE)
 _QUOTED = '"0"'
 """Stands for a quoted cell while the separator is sought. A comma beside it is no decimal comma."""
-_CELL = re.compile(r'"[^"]*"|[^,]+')
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 500_000
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
@@ -79,10 +78,9 @@ def _separator(text: str, is_header: Callable[[str], bool] | None) -> str:
     shares = {sign: sum(sign in line for line in runs) for sign in "\t;|"}
     best = max(shares, key=shares.__getitem__)
     if shares[best] and 2 * shares[best] >= len(runs):
-        # The sign may only be part of some names in a file parted by commas; the header tells.
+        # The sign may only be part of some names in a file parted by another; the header tells.
         top = [line for line in text[:_SAMPLE_CHARACTERS].splitlines()[:20] if best not in line]
-        named = (sum(is_header(cell.strip('"')) for cell in _CELL.findall(line)[:50]) for line in top if is_header)
-        return "," if max(named, default=0) > 1 else best
+        return next((sign for sign in "\t;|," if is_header and _parts_headers(sign, top, is_header)), best)
     single = [_is_one_number(line) for line in lines]
     if any(single) and 2 * sum(single) >= len(runs):
         above = next((line for line in reversed(lines[: single.index(True)]) if line[0] != "#"), "")
@@ -90,6 +88,11 @@ def _separator(text: str, is_header: Callable[[str], bool] | None) -> str:
     if _is_spaced(lines, runs):
         return " "
     return best if shares[best] and not any("," in line for line in runs) else ","
+
+
+def _parts_headers(sign: str, lines: list[str], is_header: Callable[[str], bool]) -> bool:
+    cells = re.compile(f'"[^"]*"|[^{sign}]+')
+    return any(sum(is_header(cell.strip('" ')) for cell in cells.findall(line)[:50]) > 1 for line in lines)
 
 
 def _under(header: str, is_header: Callable[[str], bool] | None) -> str:
