@@ -44,7 +44,7 @@ def test_poppler_finds_both_signatures_valid(workspace, study, head, analyst, nu
 def test_a_returned_report_keeps_its_number_and_cannot_be_approved(workspace, study, analyst, told, cli, number):
     issue_study(study, workspace, analyst, prepare=True)
     assert cli("return", number(1), "--reason", " ").status == 2
-    assert told("return", number(1), "--reason", "Нет холостой пробы", "--by", HEAD)["reason"] == "Нет холостой пробы"
+    assert told("return", number(1), "--comment", "Нет холостой пробы", "--by", HEAD)["reason"] == "Нет холостой пробы"
     assert cli("approve", number(1)).status == 2
     assert "Нет холостой пробы" in cli("history", number(1)).out
     assert issue_study(study, workspace, analyst, prepare=True).report.number == number(2)

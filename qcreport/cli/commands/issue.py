@@ -97,7 +97,9 @@ def register(app: App) -> None:
     @app.command("return", "issue.return.about")
     def return_(
         number: Number,
-        comment: Annotated[str, typer.Option("--reason", metavar="TEXT", help=words("issue.return.comment"))],
+        comment: Annotated[
+            str, typer.Option("--reason", "--comment", metavar="TEXT", help=words("issue.return.comment"))
+        ],
         by: ByOption = None,
         as_json: JsonOption = False,
         workspace: WorkspaceOption = None,
