@@ -25,8 +25,7 @@ def register(app: App) -> None:
         with progress_bar() as progress:
             shown = make_demo(folder, language_in(language) or user_language(), own or PASSPHRASE, progress)
         rows: list[list[Value]] = [
-            [each.report.number, each.pdf.name, each.report.title, Text(f"common.verdict.{each.report.verdict}")]
-            for each in shown
+            [each.report.number, each.pdf.name, each.report.title, each.report.conclusion] for each in shown
         ]
         header = ("find.head.number", "issue.file", "find.head.title", "find.head.verdict")
         print_table([Text(key) for key in header], rows, Text("demo.done", folder=str(folder.absolute())))
