@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from qcreport.cli import run
 from qcreport.workflow.sources import check_study
 from qcreport.workflow.workspace import Workspace
+from tests.archive.laboratory import PASSPHRASE, set_up
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, max_examples=60, deadline=None, suppress_health_check=list(HealthCheck)
@@ -58,6 +60,30 @@ def cli(capsys):
         return Ran(status, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def told(cli):
+    """The JSON of a command that must end with this status."""
+
+    def call(*arguments, status=0):
+        ran = cli(*arguments, "--json")
+        assert ran.status == status, ran.err + ran.out
+        return json.loads(ran.out)
+
+    return call
+
+
+@pytest.fixture(scope="session")
+def _empty(tmp_path_factory):
+    return set_up(tmp_path_factory.mktemp("empty") / "workspace")
+
+
+@pytest.fixture
+def bare(_empty, tmp_path, monkeypatch):
+    """A workspace of three events: the archive, and two keys. Commands use it by default."""
+    monkeypatch.setenv("QCREPORT_PASSPHRASE", PASSPHRASE)
+    return Workspace(shutil.copytree(_empty.folder, tmp_path / "workspace"))
 
 
 @pytest.fixture

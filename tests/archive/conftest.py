@@ -1,4 +1,3 @@
-import json
 import shutil
 
 import pytest
@@ -8,12 +7,7 @@ from qcreport.workflow.keys import unlock
 from qcreport.workflow.report_life import withdraw_report
 from qcreport.workflow.study_issuing import issue_study
 from qcreport.workflow.workspace import Workspace
-from tests.archive.laboratory import HEAD, PASSPHRASE, set_up, write_study
-
-
-@pytest.fixture(scope="session")
-def _empty(tmp_path_factory):
-    return set_up(tmp_path_factory.mktemp("empty") / "workspace")
+from tests.archive.laboratory import HEAD, PASSPHRASE, write_study
 
 
 @pytest.fixture(scope="session")
@@ -46,10 +40,8 @@ def _filled(_empty, head, analyst, number, tmp_path_factory):
 
 
 @pytest.fixture
-def workspace(_empty, tmp_path, monkeypatch):
-    """Three events: the archive, and two keys. Commands use it by default."""
-    monkeypatch.setenv("QCREPORT_PASSPHRASE", PASSPHRASE)
-    return Workspace(shutil.copytree(_empty.folder, tmp_path / "workspace"))
+def workspace(bare):
+    return bare
 
 
 @pytest.fixture
@@ -63,15 +55,3 @@ def filled(_filled, tmp_path, monkeypatch):
 @pytest.fixture
 def study(tmp_path):
     return write_study(tmp_path / "study")
-
-
-@pytest.fixture
-def told(cli):
-    """The JSON of a command that must end with this status."""
-
-    def call(*arguments, status=0):
-        ran = cli(*arguments, "--json")
-        assert ran.status == status, ran.err + ran.out
-        return json.loads(ran.out)
-
-    return call

@@ -117,7 +117,7 @@ def test_solvent_areas_side_by_side_go_with_the_areas_of_their_numbers(result_fo
     long = "sample,role,concentration,area,solvent_area\n,standard,1,5,8\n,standard,1,6,9\n"
     long += "a,sample,,4,10\na,sample,,7,11\n"
     assert result_for(KIND, wide).experiments == result_for(KIND, long).experiments
-    with pytest.raises(Refusal, match="row 2"):
+    with pytest.raises(Refusal, match=r"row 2.*do not pair up"):
         result_for(KIND, f"{head}solvent_area\n,standard,1,5,6,9\na,sample,,5,6,9\n")
 
 

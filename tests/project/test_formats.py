@@ -1,7 +1,6 @@
 """What an earlier release stored opens whole, and work goes on in it."""
 
 import hashlib
-import json
 import shutil
 
 import pytest
@@ -15,6 +14,7 @@ from qcreport.workflow.workspace import Workspace
 FORMAT_1 = shipped("fixtures", "format-1")
 METHOD, PASSPHRASE = "Железо-пример", "qcreport-demo"
 NUMBERS = [f"2026-{count:04}" for count in range(1, 18)]
+NOT_CURRENT = {"2026-0010": "withdrawn", "2026-0013": "superseded", "2026-0017": "awaiting-approval"}
 
 
 @pytest.fixture
@@ -23,13 +23,8 @@ def old(tmp_path):
     return Workspace(shutil.copytree(FORMAT_1 / "workspace", tmp_path / "workspace"))
 
 
-@pytest.fixture
-def told(cli):
-    return lambda *arguments: json.loads(cli(*arguments, "--json").out)
-
-
 def test_the_report_verifies_with_no_archive(told):
-    found = told("verify", FORMAT_1 / "report.pdf")
+    found = told("verify", FORMAT_1 / "report.pdf", status=1)
     assert (found["intact"], found["reproduced"], found["trusted"]) == (True, True, False)
     assert [signature["meaning"] for signature in found["signatures"]] == ["prepared", "approved"]
 
@@ -38,8 +33,7 @@ def test_the_archive_is_intact_and_searchable(old, told):
     audit = told("audit", "verify", "--full", "--witness", FORMAT_1 / "report.pdf")
     assert (audit["intact"], audit["reports"]) == (True, len(NUMBERS))
     standings = {report["number"]: report["standing"] for report in told("find")}
-    others = {"2026-0010": "withdrawn", "2026-0013": "superseded", "2026-0017": "awaiting-approval"}
-    assert standings == dict.fromkeys(NUMBERS, "current") | others
+    assert standings == dict.fromkeys(NUMBERS, "current") | NOT_CURRENT
     (found,) = told("find", "природной ВОДЕ", "--standing", "current")
     assert found["sha256"] == hashlib.sha256((FORMAT_1 / "report.pdf").read_bytes()).hexdigest()
 
@@ -47,7 +41,7 @@ def test_the_archive_is_intact_and_searchable(old, told):
 @pytest.mark.parametrize("number", NUMBERS)
 def test_each_stored_report_is_recomputed(old, cli, told, tmp_path, number):
     assert cli("export", number, "--out", tmp_path / "report.pdf").status == 0
-    found = told("verify", tmp_path / "report.pdf")
+    found = told("verify", tmp_path / "report.pdf", status=int(number in NOT_CURRENT))
     assert (found["intact"], found["trusted"], found["reproduced"], found["differences"]) == (True, True, True, [])
 
 

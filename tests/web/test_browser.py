@@ -68,6 +68,16 @@ def press(page, name):
     page.get_by_role("button", name=name).click()
 
 
+def start_table(page, kind, title):
+    page.goto("/studies")
+    page.locator(f"[name=kinds][value={kind}]").check()
+    page.get_by_label("Название").fill(title)
+    press(page, "Заполнить здесь")
+    page.locator("[name=unit]").fill("мг/дм³")
+    press(page, "К данным")
+    page.wait_for_url("**/tables/0")
+
+
 def follow(page, name):
     page.get_by_role("link", name=name).first.click()
     page.wait_for_load_state()
@@ -105,13 +115,7 @@ def test_from_first_run_to_a_verified_report(tab, serve, tmp_path):
 
 def test_pasted_cells_outlive_a_closed_tab_and_two_people_sign(tab, server, workspace):
     page = tab(server, "chemist")
-    page.goto("/studies")
-    page.locator("[name=kinds][value=replicates]").check()
-    page.get_by_label("Название").fill("Сходимость")
-    press(page, "Заполнить здесь")
-    page.locator("[name=unit]").fill("мг/дм³")
-    press(page, "К данным")
-    page.wait_for_url("**/tables/0")
+    start_table(page, "replicates", "Сходимость")
     page.get_by_label("A2", exact=True).evaluate(PASTE, "".join(f"река\t1,{digit}\r\n" for digit in "2343234329"))
     page.get_by_label("C11", exact=True).fill("пузырёк в кювете")
     expect(page.get_by_text("Черновик сохранён.")).to_be_visible()
@@ -176,13 +180,7 @@ def test_every_section_fits_the_screen_and_names_its_fields(tab, server, head, r
 
 def test_the_headers_of_a_table_are_shown_whole(tab, server):
     page = tab(server, "chemist")
-    page.goto("/studies")
-    page.locator("[name=kinds][value=precision]").check()
-    page.get_by_label("Название").fill("Прецизионность")
-    press(page, "Заполнить здесь")
-    page.locator("[name=unit]").fill("мг/дм³")
-    press(page, "К данным")
-    page.wait_for_url("**/tables/0")
+    start_table(page, "precision", "Прецизионность")
     spare = page.locator(".head input").evaluate_all("all => all.map((each) => each.clientWidth - each.scrollWidth)")
     assert min(spare) >= 0
     assert page.locator(".sheet").evaluate("sheet => sheet.scrollWidth <= sheet.clientWidth")

@@ -56,7 +56,8 @@ def test_a_result_without_a_norm_is_not_a_pass(chemist):
 
 def test_a_mistyped_result_comes_back_as_typed_and_a_repeated_one_is_stored_once(chemist, workspace):
     page = enter(chemist, "2,04", "2,O6", back="/methods/1")
-    assert hidden(page, "value.1") == "2,O6" and "Results: “2,O6”" in words(page) and not states(workspace)
+    assert hidden(page, "value.1") == "2,O6" and 'role="alert"' in page.text and not states(workspace)
+    assert "Results: “2,O6”" in words(page)
     enter(chemist, "2,04", "2,06")
     assert "nothing was added" in enter(chemist, "2,04", "2,06").text and states(workspace) == ["pass"]
 
