@@ -119,3 +119,8 @@ def factor(source: str, target: str) -> Decimal | None:
     if first and second:
         return (first.size / second.size).normalize() if first.dimension == second.dimension else None
     return Decimal(1) if _tidy(source).casefold() == _tidy(target).casefold() else None
+
+
+def rescales(source: str, target: str) -> bool:
+    """Whether a number would have to change to go from one unit to another of the same quantity."""
+    return factor(source, target) not in (None, 1)

@@ -2,9 +2,13 @@
 
 from qcreport.archive import events, files, reports
 from qcreport.archive.database import Archive
+from qcreport.engines import KINDS
+from qcreport.intake.files import in_memory
+from qcreport.intake.studies import read_study
 from qcreport.records.archive import Event, File, StoredReport
 from qcreport.records.outcome import Bundle
 from qcreport.records.result import Result
+from qcreport.records.study import Study
 from qcreport.workflow.archiving import open_archive, report_in
 from qcreport.workflow.workspace import Workspace
 
@@ -33,6 +37,12 @@ def bundle_of(archive: Archive, report: StoredReport) -> Bundle:
     first = reports.life(archive, report.number)[0]
     study = first.details["technical"]["study"]
     return Bundle(study, _contents(archive, first, "input"), _contents(archive, first, "rules"))
+
+
+def study_of(archive: Archive, report: StoredReport) -> Study:
+    """Its description, read without computing anything."""
+    bundle = bundle_of(archive, report)
+    return read_study(bundle.study, in_memory(bundle.files), KINDS).study
 
 
 def stored_result(archive: Archive, report: StoredReport) -> Result:

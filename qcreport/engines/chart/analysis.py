@@ -113,12 +113,11 @@ def _line_figures(plot: _Plot) -> dict[str, FigureValue]:
 
 
 def _line_table(figures: Mapping[str, FigureValue], labels: Mapping[str, Text]) -> Block:
-    """To three digits of the distance between the lines, however large their common part."""
     centre, action = figures["centre"], figures["action_upper"]
     if not isinstance(centre, Decimal) or not isinstance(action, Decimal):
         why = next(value for value in (action, centre) if isinstance(value, Missing))
         return Paragraph(Text("chart.no_constant_lines", reason=why.reason))
-    places = 2 - (action - centre).adjusted()
+    places = section.line_places(centre, action)
     order = ("action_upper", "warning_upper", "centre", "warning_lower", "action_lower")
     rows = [(labels[name], Places(value, places)) for name in order if isinstance(value := figures[name], Decimal)]
     return Listing(Text("chart.caption.lines"), [Text("chart.head.line"), Text("report.head.value")], rows)

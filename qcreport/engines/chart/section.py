@@ -20,6 +20,11 @@ def unit_of(units: Units, unit: str) -> Value:
     return {"absolute": unit, "relative": "%"}.get(units) or Text("chart.reduced_unit")
 
 
+def line_places(centre: Decimal, action: Decimal) -> int:
+    """Lines are printed to three digits of the distance between them, however large their common part."""
+    return 2 - (action - centre).adjusted()
+
+
 def _steps(
     placed: Sequence[tuple[int, Lines]], height: Callable[[Lines], Decimal | None], name: str, stroke: Stroke
 ) -> Iterator[Line]:

@@ -11,7 +11,7 @@ from qcreport.engines._shared import CENSORED, with_unit
 from qcreport.engines.chart.marks import Lines, Mark, Units
 from qcreport.engines.chart.normed import NORM_OF, Normed, normed_marks
 from qcreport.engines.chart.runs import Run
-from qcreport.engines.chart.section import meaning, pictures, span, unit_of
+from qcreport.engines.chart.section import line_places, meaning, pictures, span, unit_of
 from qcreport.records.charts import Chart
 from qcreport.records.findings import Block, Listing, Missing, Paragraph
 from qcreport.records.register import ChartUnits
@@ -146,7 +146,7 @@ def lines_table(charts: Charted, units: Units, unit: str) -> Iterator[Block]:
             if isinstance(lines := mark.lines, Lines):
                 runs.setdefault((lines.centre, lines.warning, lines.action), []).append(name)
         for heights, names in runs.items():
-            places = 2 - (heights[2] - heights[0]).adjusted()
+            places = line_places(heights[0], heights[2])
             printed = (None if height is None else Places(height, places) for height in heights)
             rows.append([Text(f"period.chart.{chart}"), span(names[0], names[-1]), *printed])
     if rows:

@@ -117,8 +117,8 @@ def _is_spaced(lines: list[str], runs: list[str]) -> bool:
 
 
 def _is_one_number(line: str) -> bool:
-    reading = parse_reading(line.strip())
-    parts = line.count(",") + line.count(".")
     if line.strip() == _QUOTED:
         return True
+    reading = parse_reading(line.strip())
+    parts = line.count(",") + line.count(".")
     return bool(reading and parts <= (1 if reading.half_width is None else 2) and units.is_known(reading.unit or "%"))

@@ -228,5 +228,5 @@ def unit_remarks(layout: Layout, lines: Iterable[int], unit: str) -> list[Remark
         Remark(Text("tables.unit_in_title", found=min(found, key=len), unit=unit), layout.grid.place(line))
         for line in (lines if bare and not layout.columns_of("unit") else ())
         for text in dict.fromkeys(layout.grid.rows[line])
-        if (found := sorted(each for each in mentioned(text) if units.factor(each, unit) not in (None, 1)))
+        if (found := sorted(each for each in mentioned(text) if units.rescales(each, unit)))
     ]

@@ -53,7 +53,7 @@ class RowReader:
         """A column with no unit is in the experiment's, though its neighbour's header may be meant for it too."""
         layout = self._layout
         contents = {at: heading for at, heading in layout.headings.items() if heading.column.in_unit}
-        others = [each for each in contents.values() if units.factor(each.unit, self._unit) not in (None, 1)]
+        others = [each for each in contents.values() if units.rescales(each.unit, self._unit)]
         for at, heading in contents.items():
             if others and not heading.unit and UNIT not in self._places:
                 twin = next((each for each in others if each.column == heading.column), None)
@@ -109,7 +109,7 @@ class RowReader:
         """The filled cells of one column, or of its replicates, by position. An excluded row may hold anything."""
         row, copies = self._rows[line], self._layout.grid.copies
         cells: dict[int, Cell] = {}
-        for position, at in zip(self._positions[column], places, strict=False) if places else ():
+        for position, at in zip(self._positions.get(column, ()), places, strict=False):
             text = row[at] if at < len(row) else ""
             if text in self._dittos and not column.replicates:
                 text = self._above.get(at, "")

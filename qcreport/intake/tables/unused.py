@@ -41,7 +41,7 @@ def _faults(layout: Layout, column: int, cells: list[str], runs: int, unit: str)
         if (follows or not header) and 2 * sum(parse_reading(text) is not None for text in cells) > runs:
             yield Text("tables.replicate_or_not", header=before.text)
     if before.column.in_unit and not before.unit:
-        other = next((text for text in different[:100] if units.factor(text, unit) not in (None, 1)), None)
+        other = next((text for text in different[:100] if units.rescales(text, unit)), None)
         if other:
             yield Text("tables.unit_beside", found=other, unit=unit)
 

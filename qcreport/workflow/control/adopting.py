@@ -110,7 +110,7 @@ def adopt(
             return Adopted(method, report.number, indicators, old.since, [Remark(Text("methods.unchanged"))])
         ended = outcome.study.dates[1] if outcome.study.dates else report.issued.date()
         limits = Limits(first_day(shelf, since, reason, ended), old.rules, old.lab_factor, own)
-        warnings += judged_again(shelf, limits.since)
+        warnings += judged_again(shelf, since)
         if trial:
             return Adopted(method, report.number, indicators, limits.since, warnings)
         change = replace(change_of("methods.adopted", method.name, actor, reason), report=report.number)

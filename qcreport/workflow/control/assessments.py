@@ -7,13 +7,10 @@ from datetime import date
 
 from qcreport.archive import files, reports, search
 from qcreport.archive.database import Archive
-from qcreport.engines import KINDS
-from qcreport.intake.files import in_memory
-from qcreport.intake.studies import read_study
 from qcreport.records.archive import Query, StoredReport
 from qcreport.records.register import Assessment, Method, Term
 from qcreport.workflow.control.lookup import Shelf, same_method
-from qcreport.workflow.stored_files import bundle_of
+from qcreport.workflow.stored_files import study_of
 
 ASSESSING = ("precision", "verification")
 """The kinds that show a method to work in the laboratory. A calibration alone, or a week's control, does not."""
@@ -48,8 +45,7 @@ def _assessment(shelf: Shelf, report: StoredReport) -> Assessment | None:
     ]
     if not analytes:
         return None
-    bundle = bundle_of(archive, report)
-    study = read_study(bundle.study, in_memory(bundle.files), KINDS).study
+    study = study_of(archive, report)
     if study.simulated and not shelf.method.particulars.simulated:
         return None
     issued = report.issued.date()

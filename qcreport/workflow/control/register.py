@@ -183,10 +183,11 @@ def set_norms(
         own = {} if other_norms or drop_indicators else old.own
         if not other_norms and (factor, own) == (old.lab_factor, old.own) and since in (None, old.since):
             return Registered(method, [Remark(Text("methods.unchanged"))])
-        new = Limits(limits_.first_day(Shelf(archive, workspace, method), since, reason), stored, factor, own)
+        shelf = Shelf(archive, workspace, method)
+        new = Limits(limits_.first_day(shelf, since, reason), stored, factor, own)
         change = change_of("methods.limits_set", method.name, actor, reason, rules=[file.name for file in stored])
         done = _checked(Shelf(archive, workspace, register.record(archive, method.id, change, None, new, files)))
-        outdated = judged_again(Shelf(archive, workspace, method), new.since)
+        outdated = judged_again(shelf, since)
     ended = [Remark(Text("methods.indicators_ended"))] if other_norms and old.own else []
     return replace(done, warnings=[*outdated, *ended, *done.warnings])
 

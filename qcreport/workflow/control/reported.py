@@ -4,15 +4,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from qcreport.archive import journals, reports
-from qcreport.engines import KINDS
-from qcreport.intake.files import in_memory
-from qcreport.intake.studies import read_study
 from qcreport.records.journal import Reading
 from qcreport.records.text import Remark, Text
 from qcreport.workflow.control.assessments import reports_of
 from qcreport.workflow.control.lookup import Shelf
 from qcreport.workflow.control.period_study import JOURNAL
-from qcreport.workflow.stored_files import bundle_of
+from qcreport.workflow.stored_files import study_of
 
 
 def outdated_reports(shelf: Shelf, touched: Sequence[Reading]) -> Iterator[Remark]:
@@ -23,8 +20,7 @@ def outdated_reports(shelf: Shelf, touched: Sequence[Reading]) -> Iterator[Remar
             continue
         if not any(file.name.endswith(JOURNAL) for file in reports.files_of(shelf.archive, report.number)):
             continue
-        bundle = bundle_of(shelf.archive, report)
-        study = read_study(bundle.study, in_memory(bundle.files), KINDS).study
+        study = study_of(shelf.archive, report)
         analytes = {each.analyte for each in study.experiments.values() if each.kind == "period"}
         if study.dates:
             since, until = study.dates
@@ -33,6 +29,8 @@ def outdated_reports(shelf: Shelf, touched: Sequence[Reading]) -> Iterator[Remar
 
 
 def judged_again(shelf: Shelf, since: date | None) -> list[Remark]:
-    """The reports of results that limits from this day on judge anew."""
+    """The reports of results that limits from this day on judge anew. With no day given, they start after the last."""
+    if since is None:
+        return []
     readings = (entry.reading for entry in journals.read(shelf.archive, shelf.method).entries)
-    return list(outdated_reports(shelf, [each for each in readings if each.day >= (since or date.min)]))
+    return list(outdated_reports(shelf, [each for each in readings if each.day >= since]))
